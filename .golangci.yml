@@ -1,0 +1,14 @@
+version: "2"
+run:
+  build-tags: [integration]
+  timeout: 10m
+linters:
+  default: standard
+  enable: [errorlint, misspell, nilerr, revive, unconvert, unparam, usestdlibvars]
+  exclusions:
+    presets: [std-error-handling]
+formatters:
+  enable: [gofmt]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

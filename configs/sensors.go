@@ -1,0 +1,119 @@
+package configs
+
+import (
+	"time"
+
+	"github.com/twind/twind/sensors"
+)
+
+// Sensors is what watches one axis.
+type Sensors struct {
+	Backend   string        `key:"backend" default:"gpio" enum:"gpio,mock,mqtt" doc:"Where edges come from."`
+	Driver    string        `key:"driver" default:"auto" enum:"auto,cdev,host" doc:"For gpio: the kernel's character device, or periph's stock drivers. auto prefers cdev."`
+	Silence   time.Duration `key:"silence" default:"60s" min:"0s" doc:"For mqtt: how long an axis may send nothing before sensor_fault. 0s never."`
+	Tacho     *Tacho        `key:"tacho" doc:"Pulses from the shaft."`
+	Direction *Line         `key:"direction" doc:"Active while position rises."`
+	Scale     *Scale        `key:"scale" doc:"An incremental linear scale on the table."`
+	Markers   []Marker      `key:"markers" doc:"Sensors that see the table at a known place."`
+	Position  *Value        `key:"position" doc:"For mqtt: the table's position in mm."`
+	Speed     *Value        `key:"speed" doc:"For mqtt: the shaft's speed in rpm."`
+	Force     *Value        `key:"force" doc:"For mqtt: the measured thrust in N."`
+	Mock      Mock          `key:"mock" doc:"For mock: how the simulated axis behaves."`
+}
+
+// Message says where in MQTT a signal is found.
+type Message struct {
+	Topic     string `key:"topic" doc:"For mqtt: the topic."`
+	Field     string `key:"field" doc:"For mqtt: the JSON field that holds the value, with dots for nesting. Default: a bare value."`
+	TimeField string `key:"time_field" doc:"For mqtt: the JSON field that holds the sender's timestamp."`
+}
+
+// Line is one digital signal.
+type Line struct {
+	Message
+	Pin    string `key:"pin" doc:"The pin's name, which is also its channel in a trace."`
+	Pull   string `key:"pull" default:"none" enum:"none,up,down" doc:"The pin's built-in resistor."`
+	Active string `key:"active" default:"high" enum:"high,low" doc:"The level at a target."`
+	Model  string `key:"model" default:"APM-D3B1" enum:"APM-D3B1,APM-D3B1F,APM-D3E1,APM-D3E1F,logic" doc:"The sensor. The APM types bring a 120 Hz limit and a glitch filter; logic has neither."`
+}
+
+// Tacho is a sensor on the shaft.
+type Tacho struct {
+	Line
+	PinB         string `key:"pin_b" doc:"The quadrature partner. Position rises when pin leads it."`
+	PulsesPerRev int    `key:"pulses_per_rev" required:"true" min:"1" max:"100000" doc:"Pulses on pin for one turn of the shaft."`
+}
+
+// Scale is an incremental linear scale.
+type Scale struct {
+	Line
+	PinB       string  `key:"pin_b" required:"true" doc:"The quadrature partner. Position rises when pin leads it."`
+	MMPerCount float64 `key:"mm_per_count" required:"true" above:"0" doc:"Travel from one edge to the next, on either line."`
+}
+
+// Marker is a sensor at a known place on the stroke.
+type Marker struct {
+	Line
+	Name    string  `key:"name" doc:"The marker's name in messages. Default: its pin."`
+	AtMM    float64 `key:"at_mm" required:"true" doc:"The middle of its window."`
+	WidthMM float64 `key:"width_mm" default:"15" above:"0" doc:"The travel over which it is active."`
+}
+
+// Value is a number that a PLC measures and sends.
+type Value struct {
+	Message
+	Factor float64 `key:"factor" default:"1" doc:"Multiplies the number into twind's unit."`
+}
+
+// Channel is one configured input, as a source needs to know it.
+type Channel struct {
+	Message
+	Input  sensors.Input
+	Role   string  // "tacho", "direction", a marker's name
+	Name   string  // its pin, or failing that its topic: the name in a trace
+	Pull   string  // of a level
+	Factor float64 // of a value
+}
+
+// Channels lists the axis's inputs.
+func (s *Sensors) Channels() []Channel {
+	var all []Channel
+	level := func(input sensors.Input, role string, l Line) {
+		all = append(all, Channel{Message: l.Message, Input: input, Role: role, Name: l.name(l.Pin), Pull: l.Pull})
+	}
+	value := func(input sensors.Input, role string, v *Value) {
+		if v != nil {
+			all = append(all, Channel{Message: v.Message, Input: input, Role: role, Name: v.name(""), Factor: v.Factor})
+		}
+	}
+	if t := s.Tacho; t != nil {
+		level(sensors.Tacho, "tacho", t.Line)
+		if t.PinB != "" {
+			level(sensors.TachoB, "tacho B", Line{Pin: t.PinB, Pull: t.Pull})
+		}
+	}
+	if s.Direction != nil {
+		level(sensors.Direction, "direction", *s.Direction)
+	}
+	if c := s.Scale; c != nil {
+		level(sensors.Scale, "scale", c.Line)
+		level(sensors.ScaleB, "scale B", Line{Pin: c.PinB, Pull: c.Pull})
+	}
+	value(sensors.Position, "position", s.Position)
+	value(sensors.Speed, "speed", s.Speed)
+	value(sensors.Force, "force", s.Force)
+	for i, m := range s.Markers {
+		level(sensors.FirstMarker+sensors.Input(i), m.Name, m.Line)
+	}
+	return all
+}
+
+func (m Message) name(pin string) string {
+	switch {
+	case pin != "":
+		return pin
+	case m.Field != "":
+		return m.Topic + "#" + m.Field
+	}
+	return m.Topic
+}

@@ -1,0 +1,87 @@
+// Package rig starts what tests run against: the built binary and real
+// servers, all on loopback and all ended with the test.
+package rig
+
+import (
+	"errors"
+	"io/fs"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+)
+
+// Root is the top of the checkout.
+func Root(t testing.TB) string {
+	t.Helper()
+	dir, err := os.Getwd()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	t.Fatal("no go.mod above the test's folder")
+	return ""
+}
+
+// Data is a path in the reference data beside the checkout. The test is
+// skipped where that is absent.
+func Data(t testing.TB, name string) string {
+	t.Helper()
+	dir := filepath.Join(Root(t), "..", "shared", "data")
+	if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+		t.Skip("no reference data at ../shared/data")
+	}
+	return filepath.Join(dir, name)
+}
+
+// Tool finds a program on PATH or among those that .ci/run builds.
+func Tool(t testing.TB, name string) string {
+	t.Helper()
+	cache, _ := os.UserCacheDir()
+	for _, candidate := range []string{filepath.Join(cache, "twind-ci", "bin", name), name, "/usr/sbin/" + name} {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return path
+		}
+	}
+	t.Fatalf("%s is not installed; .ci/run installs it", name)
+	return ""
+}
+
+// Binary builds twind and returns its path. An unchanged one is not linked again.
+func Binary(t testing.TB) string {
+	t.Helper()
+	path := filepath.Join(Root(t), "dist", "test", "twind")
+	build := exec.Command("go", "build", "-o", path, "./cmd/twind")
+	build.Dir = Root(t)
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("building twind: %v\n%s", err, out)
+	}
+	return path
+}
+
+// FreeAddress is a loopback host:port that nothing listens on.
+func FreeAddress(t testing.TB) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	return listener.Addr().String()
+}
+
+// Eventually waits for something that another process does, for up to a minute.
+func Eventually(t testing.TB, what string, happened func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !happened(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("still waiting for %s", what)
+		}
+	}
+}
