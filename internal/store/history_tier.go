@@ -1,0 +1,120 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/binary"
+	"errors"
+	"slices"
+)
+
+const historySchema = `
+CREATE TABLE history (
+	id      INTEGER PRIMARY KEY, -- rises with each new chunk, whatever the clock does
+	axis    TEXT NOT NULL,
+	step_s  INTEGER NOT NULL,
+	start_s INTEGER NOT NULL,
+	spans   BLOB NOT NULL,
+	UNIQUE (axis, step_s, start_s)
+);`
+
+// tier is the history at one resolution. A row holds the spans that start
+// within a chunk of steps, and fits a page of the file.
+type tier struct{ stepS, keepS int64 }
+
+const chunkSteps = 60
+
+var tiers = [...]tier{
+	{stepS: 1, keepS: 3600},
+	{stepS: 60, keepS: 8 * 86400},
+	{stepS: 3600, keepS: 2 * 366 * 86400},
+}
+
+// tierFor is the finest tier that reaches back so far.
+func tierFor(lengthS int64) tier {
+	for _, t := range tiers {
+		if lengthS <= t.keepS {
+			return t
+		}
+	}
+	return tiers[len(tiers)-1]
+}
+
+func (t tier) chunkS() int64 { return t.stepS * chunkSteps }
+
+func (t tier) write(ctx context.Context, tx *sql.Tx, axis string, spans []span) error {
+	for len(spans) > 0 {
+		start := roundDown(spans[0].From, t.chunkS())
+		n := slices.IndexFunc(spans, func(s span) bool { return roundDown(s.From, t.chunkS()) != start })
+		if n < 0 {
+			n = len(spans)
+		}
+		if err := t.writeChunk(ctx, tx, axis, start, spans[:n]); err != nil {
+			return err
+		}
+		spans = spans[n:]
+	}
+	return nil
+}
+
+func (t tier) writeChunk(ctx context.Context, tx *sql.Tx, axis string, start int64, spans []span) error {
+	var blob []byte
+	err := tx.QueryRowContext(ctx, `SELECT spans FROM history WHERE axis = ? AND step_s = ? AND start_s = ?`,
+		axis, t.stepS, start).Scan(&blob)
+	isNew := errors.Is(err, sql.ErrNoRows)
+	if err != nil && !isNew {
+		return err
+	}
+	chunk := decodeSpans(blob)
+	for _, s := range spans {
+		s.From, s.To = roundDown(s.From, t.stepS), roundUp(s.To, t.stepS)
+		if i := slices.IndexFunc(chunk, func(c span) bool { return c.From == s.From && c.To == s.To }); i >= 0 {
+			chunk[i].widen(&s)
+		} else {
+			chunk = append(chunk, s)
+		}
+	}
+	if blob, err = binary.Append(nil, binary.LittleEndian, chunk); err != nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, `INSERT INTO history (axis, step_s, start_s, spans) VALUES (?, ?, ?, ?)
+		ON CONFLICT DO UPDATE SET spans = excluded.spans`, axis, t.stepS, start, blob)
+	if err != nil || !isNew {
+		return err
+	}
+	// Chunks go by count and not by age, so a clock that jumps years wipes nothing.
+	_, err = tx.ExecContext(ctx, `DELETE FROM history WHERE id IN (
+		SELECT id FROM history WHERE axis = ? AND step_s = ? ORDER BY id DESC LIMIT -1 OFFSET ?)`,
+		axis, t.stepS, t.keepS/t.chunkS()+2)
+	return err
+}
+
+func (t tier) read(ctx context.Context, db *sql.DB, axis string, from, to int64) ([]span, error) {
+	rows, err := db.QueryContext(ctx, `SELECT spans FROM history WHERE axis = ? AND step_s = ? AND start_s >= ? AND start_s < ?`,
+		axis, t.stepS, roundDown(from-longestSpanS, t.chunkS()), to)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var spans []span
+	for rows.Next() {
+		var blob sql.RawBytes
+		if err := rows.Scan(&blob); err != nil {
+			return nil, err
+		}
+		spans = append(spans, decodeSpans(blob)...)
+	}
+	return spans, rows.Err()
+}
+
+func decodeSpans(blob []byte) []span {
+	spans := make([]span, len(blob)/binary.Size(span{}))
+	_, _ = binary.Decode(blob, binary.LittleEndian, spans) // cannot fail: spans is sized to fit
+	return spans
+}
+
+// renameHistory hands an axis's past to its new name.
+func renameHistory(ctx context.Context, tx *sql.Tx, from, to string) error {
+	_, err := tx.ExecContext(ctx, `UPDATE OR REPLACE history SET axis = ? WHERE axis = ?`, to, from)
+	return err
+}
