@@ -8,13 +8,13 @@ import (
 
 // Sensors is what watches one axis.
 type Sensors struct {
-	Backend   string        `key:"backend" default:"gpio" enum:"gpio,mock,mqtt" doc:"Where edges come from."`
+	Backend   string        `key:"backend" default:"gpio" enum:"gpio,mock,mqtt" doc:"Where edges come from. A mock with no inputs gets a tacho and two end markers."`
 	Driver    string        `key:"driver" default:"auto" enum:"auto,cdev,host" doc:"For gpio: the kernel's character device, or periph's stock drivers. auto prefers cdev."`
 	Silence   time.Duration `key:"silence" default:"60s" min:"0s" doc:"For mqtt: how long an axis may send nothing before sensor_fault. 0s never."`
 	Tacho     *Tacho        `key:"tacho" doc:"Pulses from the shaft."`
 	Direction *Line         `key:"direction" doc:"Active while position rises."`
 	Scale     *Scale        `key:"scale" doc:"An incremental linear scale on the table."`
-	Markers   []Marker      `key:"markers" doc:"Sensors that see the table at a known place."`
+	Markers   []Marker      `key:"markers" max:"32" doc:"Sensors that see the table at a known place."`
 	Position  *Value        `key:"position" doc:"For mqtt: the table's position in mm."`
 	Speed     *Value        `key:"speed" doc:"For mqtt: the shaft's speed in rpm."`
 	Force     *Value        `key:"force" doc:"For mqtt: the measured thrust in N."`
@@ -47,7 +47,7 @@ type Tacho struct {
 // Scale is an incremental linear scale.
 type Scale struct {
 	Line
-	PinB       string  `key:"pin_b" required:"true" doc:"The quadrature partner. Position rises when pin leads it."`
+	PinB       string  `key:"pin_b" doc:"The quadrature partner. Position rises when pin leads it."`
 	MMPerCount float64 `key:"mm_per_count" required:"true" above:"0" doc:"Travel from one edge to the next, on either line."`
 }
 

@@ -1,0 +1,203 @@
+package configs
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/viper"
+)
+
+// binder fills the sections from the settings, by their tags. It asks viper
+// for each key, where Unmarshal would miss the variables that the file lacks.
+type binder struct {
+	settings *viper.Viper
+	dir      string // the config's folder
+}
+
+func (b binder) section(target reflect.Value, value any, path string) error {
+	keys := keysOf(target.Type())
+	names := make([]string, len(keys))
+	for i, k := range keys {
+		names[i] = k.name
+	}
+	given, err := sectionOf(value, names, path)
+	if err != nil {
+		return err
+	}
+	for _, k := range keys {
+		if err := b.key(target.FieldByIndex(k.Index), k, given, join(path, k.name)); err != nil {
+			return err
+		}
+	}
+	if err := readSecrets(target, path); err != nil {
+		return err
+	}
+	section, ok := target.Addr().Interface().(interface{ validate() error })
+	if !ok {
+		return nil
+	}
+	return within(path, section.validate())
+}
+
+// sectionOf checks that a value is a section, with no keys but the named ones.
+func sectionOf(value any, names []string, path string) (map[string]any, error) {
+	given, ok := value.(map[string]any)
+	if !ok && value != nil {
+		return nil, badKey(path, "must be a section; its keys are %s", strings.Join(names, ", "))
+	}
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		if len(names) > 0 && !slices.Contains(names, name) {
+			// In {password:x} the missing space makes the value part of the key.
+			if name, _, glued := strings.Cut(name, ":"); glued {
+				return nil, badKey(join(path, name), "needs a space after the colon")
+			}
+			return nil, badKey(join(path, name), "no such key; %s", suggest(name, names))
+		}
+	}
+	return given, nil
+}
+
+func (b binder) key(target reflect.Value, k key, given map[string]any, path string) error {
+	value, present := given[k.name]
+	inList := strings.Contains(path, "[")
+	if t := indirect(k.Type); t.Kind() == reflect.Struct {
+		if !present && !inList {
+			present = slices.ContainsFunc(variables(t, path), func(name string) bool { return os.Getenv(name) != "" })
+		}
+		if !present && k.Type.Kind() == reflect.Pointer {
+			return nil
+		}
+		return b.value(target, k, value, path)
+	}
+	if !inList {
+		value = b.settings.Get(path)
+	}
+	if text, ok := value.(written); ok && k.isPath() && text != "" && !filepath.IsAbs(string(text)) {
+		value = written(filepath.Join(b.dir, string(text)))
+	}
+	if list, ok := value.([]any); value != nil && value != written("") && (!ok || len(list) > 0) {
+		return b.value(target, k, value, path)
+	}
+	if k.required() {
+		return badKey(path, "is missing. %s", k.Tag.Get("doc"))
+	}
+	switch fallback := k.Tag.Get("default"); {
+	case fallback == "":
+		return nil
+	case k.isPath():
+		return b.value(target, k, filepath.Join(b.dir, fallback), path)
+	default:
+		return b.value(target, k, fallback, path)
+	}
+}
+
+func (b binder) value(target reflect.Value, k key, value any, path string) error {
+	switch target.Kind() {
+	case reflect.Pointer:
+		target.Set(reflect.New(target.Type().Elem()))
+		return b.value(target.Elem(), k, value, path)
+	case reflect.Struct:
+		return b.section(target, value, path)
+	case reflect.Slice:
+		return b.list(target, k, value, path)
+	case reflect.Map:
+		return b.table(target, k, value, path)
+	}
+	switch value.(type) {
+	case written, string:
+		return within(path, setScalar(target, k, fmt.Sprint(value)))
+	}
+	return badKey(path, "must be one value; put text that starts with [ or { in quotes")
+}
+
+// list also takes a lone value for a list of one, and a variable's values between commas.
+func (b binder) list(target reflect.Value, k key, value any, path string) error {
+	items, ok := value.([]any)
+	if !ok && target.Type().Elem().Kind() == reflect.Struct {
+		return badKey(path, "must be a list; start each entry with a dash")
+	}
+	if text, isVariable := value.(string); isVariable {
+		for item := range strings.SplitSeq(text, ",") {
+			items = append(items, strings.TrimSpace(item))
+		}
+	} else if !ok {
+		items = []any{value}
+	}
+	if most, err := strconv.Atoi(k.Tag.Get("max")); err == nil && len(items) > most {
+		return badKey(path, "has %d entries; the limit is %d", len(items), most)
+	}
+	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
+	for i, item := range items {
+		if err := b.value(target.Index(i), k, item, fmt.Sprintf("%s[%d]", path, i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// table fills a map. An enum tag lists the names that it may have.
+func (b binder) table(target reflect.Value, k key, value any, path string) error {
+	given, err := sectionOf(value, k.enum(), path)
+	if err != nil {
+		return err
+	}
+	target.Set(reflect.MakeMap(target.Type()))
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		entry := reflect.New(target.Type().Elem()).Elem()
+		if err := b.value(entry, k, given[name], join(path, name)); err != nil {
+			return err
+		}
+		target.SetMapIndex(reflect.ValueOf(name).Convert(target.Type().Key()), entry)
+	}
+	return nil
+}
+
+// readSecrets fills each Secret x of a section from its x_file. Of the two,
+// one set by a variable beats one in the config.
+func readSecrets(section reflect.Value, path string) error {
+	for _, k := range keysOf(section.Type()) {
+		if k.Type != reflect.TypeFor[Secret]() {
+			continue
+		}
+		secret, file := section.FieldByIndex(k.Index), section.FieldByName(k.Name+"File")
+		if !file.IsValid() || file.String() == "" {
+			continue
+		}
+		filePath := join(path, k.name+"_file")
+		secretByVariable, fileByVariable := os.Getenv(envName(join(path, k.name))) != "", os.Getenv(envName(filePath)) != ""
+		if secretByVariable && !fileByVariable {
+			continue
+		}
+		if secret.String() != "" && secretByVariable == fileByVariable {
+			return badKey(filePath, "%s is set too; keep one", k.name)
+		}
+		text, err := readText(file.String())
+		if err != nil {
+			return badKey(filePath, "%v", err)
+		}
+		line := strings.TrimSpace(string(text))
+		if line == "" || strings.ContainsAny(line, "\r\n") {
+			return badKey(filePath, "%s must hold the %s alone, on one line", file.String(), k.name)
+		}
+		secret.SetString(line)
+	}
+	return nil
+}
+
+// within makes an error's key relative to the section above.
+func within(path string, err error) error {
+	if fault, ok := errors.AsType[*keyError](err); ok {
+		return &keyError{join(path, fault.key), fault.problem}
+	}
+	if err != nil && path != "" {
+		return &keyError{path, err.Error()}
+	}
+	return err
+}

@@ -1,0 +1,88 @@
+package configs
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+
+	"github.com/spf13/viper"
+
+	"github.com/twind/twind/internal/textfile"
+)
+
+const maxFileBytes = 8 << 20
+
+// Load reads and checks a config file, as Parse does.
+func Load(path string) (*Config, error) {
+	data, err := readFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse reads and checks a config, with the TWIND_* environment laid over it.
+// The name's extension picks TOML or JSON in place of YAML, and the paths in
+// the config are relative to its folder.
+func Parse(name string, data []byte) (*Config, error) {
+	doc := &document{name: name, lines: map[string]int{}}
+	settings := viper.NewWithOptions(viper.WithDecoderRegistry(doc), viper.EnvKeyReplacer(strings.NewReplacer(".", "_")))
+	settings.SetEnvPrefix(envPrefix)
+	settings.AutomaticEnv()
+	settings.SetConfigType(format(name))
+	if err := settings.ReadConfig(textfile.NewReader(bytes.NewReader(data))); err != nil {
+		if parse, ok := errors.AsType[viper.ConfigParseError](err); ok {
+			return nil, parse.Unwrap()
+		}
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if err := checkEnvironment(); err != nil {
+		return nil, err
+	}
+	config := &Config{file: name}
+	b := binder{settings: settings, dir: filepath.Dir(name)}
+	if err := b.section(reflect.ValueOf(config).Elem(), doc.root, ""); err != nil {
+		return nil, doc.locate(err)
+	}
+	return config, nil
+}
+
+func format(name string) string {
+	switch extension := strings.ToLower(filepath.Ext(name)); extension {
+	case ".toml", ".json":
+		return extension[1:]
+	}
+	return "yaml"
+}
+
+// readFile reads a config or a file that one names. Its error starts with the path.
+func readFile(path string) ([]byte, error) {
+	var data []byte
+	file, err := os.Open(path)
+	if err == nil {
+		defer file.Close()
+		data, err = io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	}
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, fmt.Errorf("%s: %w", path, cause.Err)
+	}
+	if len(data) > maxFileBytes {
+		return nil, fmt.Errorf("%s: larger than the limit of %d MiB; is it the right file?", path, maxFileBytes>>20)
+	}
+	return data, err
+}
+
+// readText is readFile for text in any encoding.
+func readText(path string) ([]byte, error) {
+	data, err := readFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(textfile.NewReader(bytes.NewReader(data)))
+}

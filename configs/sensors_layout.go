@@ -1,0 +1,164 @@
+package configs
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/twind/twind/twin"
+)
+
+// The APM proximity sensors switch at up to 120 Hz, so a true level lasts about 4 ms or more.
+const (
+	apmMaxRateHz = 120
+	apmGlitch    = time.Millisecond
+)
+
+// layout is the sensors as the twin knows them.
+func (s *Sensors) layout() twin.Layout {
+	layout := twin.Layout{Position: s.Position != nil, Speed: s.Speed != nil, Force: s.Force != nil}
+	if t := s.Tacho; t != nil {
+		layout.Tacho = &twin.Tacho{Line: t.signal(), PulsesPerRev: t.PulsesPerRev, Quadrature: t.PinB != ""}
+	}
+	if s.Direction != nil {
+		layout.Direction = new(s.Direction.signal())
+	}
+	if s.Scale != nil {
+		layout.Scale = &twin.Scale{Line: s.Scale.signal(), MMPerCount: s.Scale.MMPerCount}
+	}
+	for _, m := range s.Markers {
+		layout.Markers = append(layout.Markers, twin.Marker{Line: m.signal(), Name: m.Name, AtMM: m.AtMM, WidthMM: m.WidthMM})
+	}
+	return layout
+}
+
+func (l Line) signal() twin.Line {
+	signal := twin.Line{ActiveLow: l.Active == "low"}
+	if l.Model != "logic" {
+		signal.Glitch, signal.MaxRateHz = apmGlitch, apmMaxRateHz
+	}
+	return signal
+}
+
+func (s *Sensors) seesMotion() bool {
+	return s.Tacho != nil || s.Scale != nil || s.Position != nil || s.Speed != nil || len(s.Markers) > 1
+}
+
+func (s *Sensors) validate() error {
+	if s.Direction != nil && !s.seesMotion() {
+		return badKey("direction", "shows no motion by itself; add a tacho or two markers")
+	}
+	if err := s.checkInputs(); err != nil {
+		return err
+	}
+	for i := range s.Markers {
+		m, path := &s.Markers[i], fmt.Sprintf("markers[%d]", i)
+		m.Name = cmp.Or(m.Name, m.name(m.Pin), fmt.Sprintf("marker %d", i+1))
+		for _, other := range s.Markers[:i] {
+			if m.Name == other.Name {
+				return badKey(path+".name", "two markers are named %q; each needs its own name", m.Name)
+			}
+			if math.Abs(m.AtMM-other.AtMM) < (m.WidthMM+other.WidthMM)/2 {
+				return badKey(path+".at_mm", "%s overlaps %s at %g mm; move one, or narrow width_mm", m.Name, other.Name, other.AtMM)
+			}
+		}
+	}
+	return nil
+}
+
+// input is a section of Sensors that names a signal. A value has no pin.
+type input struct {
+	Line
+	path    string
+	pinB    string
+	isValue bool
+}
+
+func (s *Sensors) inputs() []input {
+	var all []input
+	if s.Tacho != nil {
+		all = append(all, input{Line: s.Tacho.Line, path: "tacho", pinB: s.Tacho.PinB})
+	}
+	if s.Direction != nil {
+		all = append(all, input{Line: *s.Direction, path: "direction"})
+	}
+	if s.Scale != nil {
+		all = append(all, input{Line: s.Scale.Line, path: "scale", pinB: s.Scale.PinB})
+	}
+	for i, m := range s.Markers {
+		all = append(all, input{Line: m.Line, path: fmt.Sprintf("markers[%d]", i)})
+	}
+	for i, v := range []*Value{s.Position, s.Speed, s.Force} {
+		if v != nil {
+			all = append(all, input{Line: Line{Message: v.Message}, path: []string{"position", "speed", "force"}[i], isValue: true})
+		}
+	}
+	return all
+}
+
+// checkInputs makes sure that the backend can find each input, and finds each somewhere else.
+func (s *Sensors) checkInputs() error {
+	pins, messages := map[string]string{}, map[string]string{}
+	for _, in := range s.inputs() {
+		if err := in.check(s.Backend); err != nil {
+			return within(in.path, err)
+		}
+		for i, pin := range []string{in.Pin, in.pinB} {
+			path := in.path + []string{".pin", ".pin_b"}[i]
+			if owner, taken := pins[strings.ToUpper(pin)]; taken && pin != "" {
+				return badKey(path, "%s is %s already; a pin can serve one input", pin, owner)
+			}
+			pins[strings.ToUpper(pin)] = path
+		}
+		if owner, taken := messages[in.name("")]; taken && s.Backend == "mqtt" {
+			return badKey(in.path+".topic", "%s reads the same; give each input its own topic or field", owner)
+		}
+		messages[in.name("")] = in.path
+	}
+	return nil
+}
+
+func (in input) check(backend string) error {
+	switch gpio, mqtt := backend == "gpio", backend == "mqtt"; {
+	case gpio && in.isValue:
+		return badKey("", "is a value sent over MQTT; set backend: mqtt")
+	case gpio && in.Pin == "":
+		return badKey("pin", "is missing; name one, such as GPIO17, or set backend to mqtt or mock")
+	case gpio && in.path == "scale" && in.pinB == "":
+		return badKey("pin_b", "is missing; a scale has two lines")
+	case mqtt && (in.path == "scale" || in.pinB != ""):
+		return badKey("", "quadrature cannot be read over MQTT; have the PLC count it, and send position")
+	case mqtt && in.Topic == "":
+		return badKey("topic", "is missing; backend mqtt reads each input from a topic")
+	case mqtt && strings.ContainsAny(in.Topic, "+#\x00"):
+		return badKey("topic", "must be one topic, with no + or #")
+	}
+	return nil
+}
+
+func (v *Value) validate() error {
+	if v.Factor == 0 {
+		return badKey("factor", "must not be 0")
+	}
+	return nil
+}
+
+// fit places the sensors on the axis's stroke.
+func (s *Sensors) fit(strokeMM float64) error {
+	if s.Backend == "mock" && len(s.inputs()) == 0 {
+		widthMM := min(15, strokeMM/4)
+		s.Tacho = &Tacho{PulsesPerRev: 4, Line: Line{Pin: "tacho", Model: "logic"}}
+		s.Markers = []Marker{
+			{Line: Line{Pin: "home"}, Name: "home", WidthMM: widthMM},
+			{Line: Line{Pin: "end"}, Name: "end", AtMM: strokeMM, WidthMM: widthMM},
+		}
+	}
+	for i, m := range s.Markers {
+		if m.AtMM < -m.WidthMM/2 || m.AtMM > strokeMM+m.WidthMM/2 {
+			return badKey(fmt.Sprintf("markers[%d].at_mm", i), "the table never reaches %g mm; its stroke is 0 to %g", m.AtMM, strokeMM)
+		}
+	}
+	return nil
+}
