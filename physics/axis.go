@@ -43,9 +43,11 @@ type Duty struct {
 	MaxSpeedMMin float64
 	CyclesPerMin float64 // a cycle is a full stroke out and back
 	AccelMMS2    float64
+	LifeH        float64 // the rated life that is wanted
 }
 
-// Guides are the shafts that carry the table through bushings.
+// Guides are the shafts that carry the table through bushings. Their span has
+// the same middle as the drive shaft's.
 type Guides struct {
 	Shaft            Shaft
 	Count            int
