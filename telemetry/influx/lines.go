@@ -1,0 +1,166 @@
+package influx
+
+import (
+	"hash/crc32"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/twind/twind/twin"
+)
+
+// lines is a batch in line protocol. A note may hold a newline, so the ends are kept.
+type lines struct {
+	text string
+	ends []int
+}
+
+func (l lines) slice(from, to int) string {
+	if from == 0 {
+		return l.text[:l.ends[to-1]]
+	}
+	return l.text[l.ends[from-1]:l.ends[to-1]]
+}
+
+// encoder writes lines by hand: the client's points cost a map and a sort a
+// sample, and would choose each field's type from its Go type.
+type encoder[T any] struct {
+	appendLine func([]byte, *T) []byte
+	buffer     []byte
+}
+
+func (e *encoder[T]) encode(records []T) lines {
+	ends := make([]int, len(records))
+	e.buffer = e.buffer[:0]
+	for i := range records {
+		e.buffer = e.appendLine(e.buffer, &records[i])
+		ends[i] = len(e.buffer)
+	}
+	return lines{string(e.buffer), ends}
+}
+
+var fields = twin.Fields()
+
+// series is the text of an axis's last sample. Most numbers stay the same
+// from one sample to the next, and formatting them is most of the work.
+type series struct {
+	head   []byte
+	values []float64
+	texts  [][]byte
+}
+
+func sampleEncoder() *encoder[twin.State] {
+	type tags struct{ node, axis string }
+	known := map[tags]*series{}
+	return &encoder[twin.State]{appendLine: func(line []byte, s *twin.State) []byte {
+		last := known[tags{s.Node, s.Axis}]
+		if last == nil {
+			last = &series{appendHead(nil, "twind_axis", s.Node, s.Axis), make([]float64, len(fields)), make([][]byte, len(fields))}
+			known[tags{s.Node, s.Axis}] = last
+		}
+		return last.appendSample(line, s)
+	}}
+}
+
+func (last *series) appendSample(line []byte, s *twin.State) []byte {
+	line = append(line, last.head...)
+	// Counts are signed integers, since InfluxDB 1.8 refuses unsigned ones.
+	line = strconv.AppendUint(append(line, "seq="...), s.Seq, 10)
+	line = strconv.AppendInt(append(line, "i,status="...), int64(s.Status), 10)
+	line = strconv.AppendUint(append(line, "i,alarm_word="...), uint64(s.AlarmWord), 10)
+	line = strconv.AppendUint(append(line, "i,marker_word="...), uint64(s.MarkerWord), 10)
+	line = strconv.AppendBool(append(line, "i,simulated="...), s.Simulated)
+	line = strconv.AppendBool(append(line, ",clock_synced="...), s.ClockSynced)
+	line = appendText(line, "position_quality", string(s.PositionQuality))
+	if !s.ReplaceBy.IsZero() {
+		line = append(s.ReplaceBy.AppendFormat(append(line, `,replace_by="`...), time.DateOnly), '"')
+	}
+	for i, field := range fields {
+		if value := *field.In(s); value != last.values[i] || last.texts[i] == nil {
+			last.values[i], last.texts[i] = value, appendNumber(last.texts[i][:0], field.Name, &value)
+		}
+		line = append(line, last.texts[i]...)
+	}
+	return appendTime(line, s.Time)
+}
+
+func eventEncoder() *encoder[twin.Event] { return &encoder[twin.Event]{appendLine: appendEvent} }
+
+func appendEvent(line []byte, e *twin.Event) []byte {
+	line = appendHead(line, "twind_event", e.Node, e.Axis)
+	line = appendQuoted(append(line, "id="...), e.ID)
+	line = appendText(line, "kind", string(e.Kind))
+	line = appendText(line, "alarm", string(e.Alarm))
+	line = appendText(line, "severity", string(e.Severity))
+	line = appendNumber(line, "value", e.Value)
+	line = appendNumber(line, "limit", e.Limit)
+	line = appendText(line, "message", e.Message)
+	line = appendText(line, "action", string(e.Action))
+	line = appendText(line, "by", e.By)
+	line = appendText(line, "note", e.Note)
+	if wear := e.Before; wear != nil {
+		line = appendText(line, "before_screw", wear.Screw)
+		line = appendNumber(line, "before_revolutions", &wear.Revolutions)
+		line = appendNumber(line, "before_travel_km", &wear.TravelKm)
+		line = appendNumber(line, "before_operating_h", &wear.OperatingH)
+		line = appendNumber(line, "before_life_used", &wear.LifeUsed)
+		line = appendNumber(line, "before_slip_mm", &wear.SlipMM)
+	}
+	return appendTime(line, e.Time.Add(nudge(e.ID)))
+}
+
+// nudge keeps the events of one instant from overwriting each other. It is
+// under a millisecond, and follows from the id alone, so that an event sent
+// again replaces itself. Ids that end in a rising count keep their order.
+func nudge(id string) time.Duration {
+	count, err := strconv.ParseUint(id[len(strings.TrimRight(id, "0123456789")):], 10, 64)
+	if err != nil {
+		count = uint64(crc32.ChecksumIEEE([]byte(id)))
+	}
+	return time.Duration(count % uint64(time.Millisecond))
+}
+
+var (
+	// No escape carries a backslash or a newline through a tag; the config refuses such names.
+	tagEscapes  = strings.NewReplacer(",", `\,`, "=", `\=`, " ", `\ `, `\`, "\ufffd", "\n", "\ufffd")
+	textEscapes = strings.NewReplacer(`"`, `\"`, `\`, `\\`)
+)
+
+// appendHead writes all that comes before the first field. An empty tag would be refused.
+func appendHead(line []byte, measurement, node, axis string) []byte {
+	line = append(line, measurement...)
+	if axis != "" {
+		line = append(append(line, ",axis="...), tagEscapes.Replace(axis)...)
+	}
+	if node != "" {
+		line = append(append(line, ",node="...), tagEscapes.Replace(node)...)
+	}
+	return append(line, ' ')
+}
+
+func appendName(line []byte, name string) []byte {
+	return append(append(append(line, ','), name...), '=')
+}
+
+func appendNumber(line []byte, name string, value *float64) []byte {
+	if value == nil || math.IsNaN(*value) || math.IsInf(*value, 0) {
+		return line
+	}
+	return strconv.AppendFloat(appendName(line, name), *value, 'g', -1, 64)
+}
+
+func appendText(line []byte, name, text string) []byte {
+	if text == "" {
+		return line
+	}
+	return appendQuoted(appendName(line, name), text)
+}
+
+func appendQuoted(line []byte, text string) []byte {
+	return append(append(append(line, '"'), textEscapes.Replace(strings.ToValidUTF8(text, "\ufffd"))...), '"')
+}
+
+func appendTime(line []byte, t time.Time) []byte {
+	return append(strconv.AppendInt(append(line, ' '), t.UnixNano(), 10), '\n')
+}
