@@ -1,0 +1,113 @@
+package mqttconn
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"io"
+	"log/slog"
+	"net"
+	"net/url"
+	"syscall"
+	"time"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
+)
+
+const (
+	connectTimeout = 5 * time.Second
+	keepAlive      = 10 * time.Second
+	pingTimeout    = 5 * time.Second
+	mqtt311        = 4
+)
+
+func (c *Client) connect(ctx context.Context, broker *url.URL, will func() Message) (*Conn, error) {
+	raw, err := c.dial(ctx, broker)
+	if err != nil {
+		return nil, err
+	}
+	conn := newConn(ctx, raw)
+	options := paho.NewClientOptions().
+		SetClientID(c.id).SetProtocolVersion(mqtt311).SetCleanSession(true).SetAutoReconnect(false).
+		SetConnectTimeout(connectTimeout).SetKeepAlive(keepAlive).SetPingTimeout(pingTimeout).SetWriteTimeout(handOver).
+		SetUsername(c.cfg.Username).SetPassword(string(c.cfg.Password)).
+		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return conn.socket, nil }).
+		SetDefaultPublishHandler(conn.receive).
+		SetConnectionLostHandler(func(_ paho.Client, err error) { conn.lose(err) })
+	options.Servers = []*url.URL{broker} // paho prefers a user and password found here
+	options.Logger = slog.New(slog.DiscardHandler)
+	if will != nil {
+		m := will()
+		options.SetBinaryWill(m.Topic, m.Payload, m.QoS, m.Retained)
+	}
+	conn.paho = paho.NewClient(options)
+
+	abort := context.AfterFunc(ctx, func() { conn.lose(ctx.Err()) })
+	defer abort()
+	token := conn.paho.Connect()
+	token.Wait() // bounded by connectTimeout, and by the socket's closing
+	if err := token.Error(); err != nil {
+		conn.lose(err)
+		return nil, err
+	}
+	return conn, nil
+}
+
+// dial opens the transport itself, because paho's dialling cannot be cancelled.
+func (c *Client) dial(ctx context.Context, broker *url.URL) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	switch broker.Scheme {
+	case "tcp":
+		return new(net.Dialer).DialContext(ctx, "tcp", broker.Host)
+	case "ssl":
+		return (&tls.Dialer{Config: c.tls}).DialContext(ctx, "tcp", broker.Host)
+	}
+	anonymous := *broker
+	anonymous.User = nil
+	type result struct {
+		conn net.Conn
+		err  error
+	}
+	opened := make(chan result)
+	go func() {
+		conn, err := paho.NewWebsocket(anonymous.String(), c.tls, connectTimeout, nil, nil)
+		select {
+		case opened <- result{conn, err}:
+		case <-ctx.Done():
+			if err == nil {
+				conn.Close()
+			}
+		}
+	}()
+	select {
+	case r := <-opened:
+		return r.conn, r.err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func closedByBroker(err error) bool {
+	return errors.Is(err, errClosed) || errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET)
+}
+
+// explain words a failure with its mend, and the same way each time it recurs.
+func explain(err error) string {
+	var untrusted *tls.CertificateVerificationError
+	var network *net.OpError
+	switch {
+	case errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword), errors.Is(err, packets.ErrorRefusedNotAuthorised):
+		return "the broker refused the login; check mqtt.username, mqtt.password and mqtt.tls"
+	case errors.As(err, &untrusted):
+		return untrusted.Error() + "; check mqtt.tls.ca_file, the host's name and this machine's clock"
+	case errors.Is(err, packets.ErrorNetworkError) && closedByBroker(err):
+		return "the broker hung up before the login; check the URL's scheme and port, and whether it wants a client certificate"
+	case closedByBroker(err):
+		return errClosed.Error()
+	case errors.As(err, &network):
+		return network.Err.Error() // without the local port, which differs each time
+	}
+	return err.Error()
+}
