@@ -1,0 +1,104 @@
+package mqtt
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/twin"
+)
+
+// maxSampleWait is how far an axis's states may fall behind before the oldest is dropped.
+const maxSampleWait = 500 * time.Millisecond
+
+// sampleQueue is one axis's newest samples. A queue for each keeps a slow link fair to all.
+type sampleQueue struct {
+	mu      sync.Mutex
+	waiting []twin.State
+	listed  bool       // in sink.sampled
+	last    twin.State // the last taken
+}
+
+func (s *sink) Sample(state *twin.State) {
+	a := s.byName[state.Axis]
+	if a == nil {
+		return
+	}
+	q := &a.samples
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.waiting) == s.maxWaiting {
+		q.waiting = slices.Delete(q.waiting, 0, 1)
+		if s.connected.Load() {
+			s.dropped.Add(1)
+		}
+	}
+	q.waiting = append(q.waiting, *state)
+	if !q.listed {
+		q.listed = true
+		s.sampled <- a
+	}
+}
+
+// take empties the queue into buffer, for an axis just received from sink.sampled.
+func (q *sampleQueue) take(buffer []twin.State) []twin.State {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	buffer = append(buffer, q.waiting...)
+	q.listed = false
+	q.clear()
+	return buffer
+}
+
+// newest empties the queue and returns the latest sample, if there ever was one.
+func (q *sampleQueue) newest() (state twin.State, ok bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.clear()
+	return q.last, q.last.Axis != ""
+}
+
+func (q *sampleQueue) clear() {
+	if n := len(q.waiting); n > 0 {
+		q.last, q.waiting = q.waiting[n-1], q.waiting[:0]
+	}
+}
+
+func (s *sink) sendSamples(conn *pacedConn, a *axis) {
+	var buffer [2]twin.State
+	for _, state := range a.samples.take(buffer[:0]) {
+		s.sendState(conn, a, &state)
+		if s.values != nil {
+			s.values.beat(conn, a, state.At)
+		}
+	}
+	conn.pace()
+}
+
+// announceStates fills every state and value topic, which the broker may have lost.
+func (s *sink) announceStates(conn *pacedConn) {
+	for _, a := range s.axes {
+		if !conn.pace() {
+			return
+		}
+		a.values.sent = nil
+		state, ok := a.samples.newest()
+		if !ok {
+			state, ok = s.plant.State(a.name)
+		}
+		if ok {
+			s.sendState(conn, a, &state)
+		}
+	}
+}
+
+func (s *sink) sendState(conn *pacedConn, a *axis, state *twin.State) {
+	topic := a.root + "state"
+	if payload, err := state.MarshalJSON(); s.encoded(topic, err) {
+		conn.send(mqttconn.Message{Topic: topic, Payload: payload, Retained: true})
+	}
+	if s.values != nil {
+		s.values.sendChanges(conn, a, state)
+	}
+}
