@@ -1,0 +1,199 @@
+package sparkplug
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	wire "google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/telemetry"
+	"github.com/twind/twind/twin"
+)
+
+var errMalformed = errors.New("it is not a Sparkplug B payload")
+
+// write is one metric of a command. Only booleans can be written.
+type write struct {
+	name    string
+	alias   uint64
+	boolean bool // it holds one, for the present
+	value   bool
+}
+
+// order is an acknowledgement on its way to the plant.
+type order struct {
+	axis    string
+	command twin.Command
+}
+
+func (n *node) subscriptions() []string {
+	topics := []string{n.topic("NCMD")}
+	if n.cfg.Commands {
+		topics = append(topics, n.topic("DCMD", "+"))
+	}
+	if n.host.id != "" {
+		topics = append(topics, n.host.topic(), n.host.oldTopic())
+	}
+	return topics
+}
+
+// receive takes whatever the subscriptions bring. It never blocks.
+func (n *node) receive(m mqttconn.Message) {
+	if n.host.id != "" && (m.Topic == n.host.topic() || m.Topic == n.host.oldTopic()) {
+		n.host.receive(m)
+	} else if err := n.command(m); err != nil {
+		n.ignore(m.Topic, err)
+	}
+}
+
+func (n *node) ignore(topic string, cause error) {
+	n.ignored.Add(1)
+	n.log.Warn("ignored a Sparkplug command", "topic", fmt.Sprintf("%.500s", topic), "cause", cause)
+}
+
+// command carries out each write that it can, and returns why it could not the first other.
+func (n *node) command(m mqttconn.Message) error {
+	if m.Retained {
+		return errors.New("it was retained, and would act again on every connection")
+	}
+	apply := n.writeNode
+	if m.Topic != n.topic("NCMD") {
+		axis, ok := strings.CutPrefix(m.Topic, n.topic("DCMD", ""))
+		d := n.named[axis]
+		if !ok || d == nil || !n.cfg.Commands {
+			return errors.New("it is for no axis that takes commands")
+		}
+		apply = func(w write) error { return n.writeDevice(d, w) }
+	}
+	writes, err := decodeWrites(m.Payload)
+	for _, w := range writes {
+		if refusal := apply(w); err == nil {
+			err = refusal
+		}
+	}
+	return err
+}
+
+func (n *node) writeNode(w write) error {
+	if w.name != rebirthName || !w.boolean {
+		return fmt.Errorf("the node takes only a Boolean %q, not this %s", rebirthName, w)
+	}
+	if w.value {
+		n.inbox.askForBirth()
+	}
+	return nil
+}
+
+func (n *node) writeDevice(d *device, w write) error {
+	index := indexOf(w.name)
+	if first := d.live.firstAlias; w.name == "" && first != 0 && w.alias-first < uint64(len(definitions)) {
+		index = int(w.alias - first)
+	}
+	command := twin.Command{Action: twin.Acknowledge, By: "Sparkplug host"}
+	switch offset := index - alarmIndex(0); {
+	case offset >= 0 && offset%metricsPerAlarm == alarmAcknowledged:
+		command.Alarm = rules[offset/metricsPerAlarm].Name
+	case index != acknowledgeAllIndex:
+		return fmt.Errorf("%s cannot be written", w)
+	}
+	if !w.boolean {
+		return fmt.Errorf("%s takes a Boolean", w)
+	}
+	if !w.value {
+		return nil // a push button's release
+	}
+	select {
+	case n.orders <- order{d.name, command}:
+		return nil
+	default:
+		return errors.New("too many commands are waiting")
+	}
+}
+
+// obey runs apart from the session, because the plant may wait for its disk.
+func (n *node) obey(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case o := <-n.orders:
+			if err := n.plant.Do(o.axis, o.command); err != nil {
+				n.ignore(n.topic("DCMD", o.axis), err)
+			}
+		}
+	}
+}
+
+func (w write) String() string {
+	if w.name == "" {
+		return fmt.Sprintf("alias %d", w.alias)
+	}
+	return fmt.Sprintf("metric %.80q", w.name)
+}
+
+// decodeWrites returns nothing of a payload that is damaged anywhere.
+func decodeWrites(payload []byte) ([]write, error) {
+	if len(payload) > telemetry.MaxCommandBytes {
+		return nil, fmt.Errorf("it is over the limit of %d bytes", telemetry.MaxCommandBytes)
+	}
+	var writes []write
+	intact := true
+	whole := eachField(payload, func(field wire.Number, _ uint64, content []byte) {
+		if field == payloadMetric {
+			w, ok := decodeWrite(content)
+			writes, intact = append(writes, w), intact && ok
+		}
+	})
+	switch {
+	case !whole || !intact:
+		return nil, errMalformed
+	case len(writes) == 0:
+		return nil, errors.New("it holds no metric")
+	}
+	return writes, nil
+}
+
+func decodeWrite(message []byte) (w write, ok bool) {
+	var unfit bool
+	ok = eachField(message, func(field wire.Number, number uint64, content []byte) {
+		switch field {
+		case metricName:
+			w.name = string(content)
+		case metricAlias:
+			w.alias = number
+		case metricDatatype: // which a command may leave out
+			unfit = unfit || number != 0 && datatype(number) != typeBoolean
+		case metricNull, metricHistorical:
+			unfit = unfit || number != 0
+		case metricBoolean:
+			w.boolean, w.value = content == nil, number != 0
+		}
+	})
+	w.boolean = w.boolean && !unfit
+	return w, ok
+}
+
+// eachField visits a message's varints, with nil content, and its strings and
+// nested messages. It skips other fields, and tells whether all were whole.
+func eachField(b []byte, visit func(field wire.Number, number uint64, content []byte)) bool {
+	for len(b) > 0 {
+		field, kind, length := wire.ConsumeField(b)
+		if length < 0 {
+			return false
+		}
+		_, _, tagLength := wire.ConsumeTag(b)
+		switch body := b[tagLength:length]; kind {
+		case wire.VarintType:
+			number, _ := wire.ConsumeVarint(body)
+			visit(field, number, nil)
+		case wire.BytesType:
+			content, _ := wire.ConsumeBytes(body)
+			visit(field, 0, content)
+		}
+		b = b[length:]
+	}
+	return true
+}
