@@ -1,6 +1,35 @@
 package configs
 
+import (
+	"net"
+	"strconv"
+	"strings"
+)
+
 // HTTP is the listener for the page, the API and the metrics.
 type HTTP struct {
-	Listen string `key:"listen" default:"127.0.0.1:8080" doc:"The address to listen on."`
+	Listen    string   `key:"listen" default:"127.0.0.1:8080" doc:"The address to listen on."`
+	Token     Secret   `key:"token" doc:"What actions and backups must present. Off loopback they are refused without one."`
+	TokenFile string   `key:"token_file" doc:"A file that holds the token."`
+	Open      bool     `key:"open" doc:"Let anyone who can reach the port act and take backups, with no token."`
+	Hosts     []string `key:"hosts" doc:"DNS names that this daemon is reached by, besides localhost and its host name."`
+}
+
+func (h *HTTP) validate() error {
+	_, port, err := net.SplitHostPort(h.Listen)
+	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
+		return badKey("listen", "%q is not an address and a port; write it like 127.0.0.1:8080", h.Listen)
+	}
+	if strings.ContainsFunc(string(h.Token), func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return badKey("token", "only ASCII letters, digits and punctuation fit in a header; `openssl rand -hex 16` makes a good token")
+	}
+	if h.Open && h.Token != "" {
+		return badKey("open", "contradicts the token; remove one of them")
+	}
+	for _, host := range h.Hosts {
+		if host == "" || strings.ContainsAny(host, ":/* ") {
+			return badKey("hosts", "%q is not a bare name; write it like twind.plant.example, with no scheme or port", host)
+		}
+	}
+	return nil
 }

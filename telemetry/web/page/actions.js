@@ -1,0 +1,122 @@
+// What a person can do to an axis, and the dialogs that ask for the details.
+
+import { act } from "./api.js";
+import { html, setText } from "./dom.js";
+import { title } from "./format.js";
+import { person, token } from "./settings.js";
+
+const field = (label, control) => html("label", { class: "field" }, label, control);
+const who = (required) =>
+  field("Who", html("input", { name: "by", value: person.get(), required, maxlength: 100, autocomplete: "name" }));
+const why = (required) => field("Why", html("textarea", { name: "note", rows: 2, required, maxlength: 1000 }));
+
+const shelvings = { "15 minutes": 900, "1 hour": 3600, "8 hours": 28_800, "1 day": 86_400, "1 week": 604_800 };
+
+const services = [
+  ["adjust", "Adjusted", "The bolts were set or the shaft was cleaned. Wear is kept, and the lead is learned afresh."],
+  ["replace", "Replaced the screw", "Wear starts again from zero. The old screw's record stays in the log."],
+  ["set-wear", "Set the wear", "For a screw that ran before twind watched it. This overwrites what was counted."],
+];
+
+function serviceFields() {
+  const amount = html("input", {
+    name: "operating_h",
+    type: "number",
+    min: 0,
+    step: "any",
+    required: true,
+    disabled: true,
+  });
+  const hours = field("Operating hours so far", amount);
+  hours.hidden = true;
+  const onchange = ({ target }) => (hours.hidden = amount.disabled = target.value !== "set-wear");
+  const choices = services.map(([value, name, effect]) =>
+    html(
+      "label",
+      { class: "choice" },
+      html("input", { type: "radio", name: "action", value, required: true }),
+      html("span", {}, name, html("small", {}, effect)),
+    ),
+  );
+  return [html("fieldset", { onchange }, html("legend", {}, "What was done"), choices), hours, who(true), why(true)];
+}
+
+function shelveFields() {
+  const options = Object.entries(shelvings).map(([name, value]) =>
+    html("option", { value, selected: value === 3600 }, name),
+  );
+  return [
+    html("p", { class: "muted" }, "A shelved alarm asks for no attention until its time is up."),
+    field("For", html("select", { name: "duration_s" }, options)),
+    who(false),
+    why(false),
+  ];
+}
+
+export function operator(axis, access, done) {
+  async function send({ token: secret = token.get(), ...command }) {
+    await act(axis, command, secret);
+    token.set(secret);
+    if (command.by) person.set(command.by);
+    done();
+  }
+
+  function ask(heading, verb, command, fields, problem = "") {
+    const error = html("p", { class: "error", role: "alert" }, problem);
+    const submit = html("button", { class: "primary" }, verb);
+    const secret = html("input", {
+      name: "token",
+      type: "password",
+      required: true,
+      pattern: "[!-~]+",
+      autocomplete: "current-password",
+    });
+    secret.value = token.get();
+
+    async function onsubmit(event) {
+      event.preventDefault();
+      const entries = [...new FormData(event.target)].map(([name, value]) => [
+        name,
+        /_[hs]$/.test(name) ? Number(value) : value,
+      ]);
+      submit.disabled = true;
+      await send({ ...command, ...Object.fromEntries(entries) }).then(
+        () => dialog.close(),
+        (failure) => setText(error, failure.message),
+      );
+      submit.disabled = false;
+    }
+
+    const cancel = html("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
+    const dialog = html(
+      "dialog",
+      { "aria-label": heading, onclose: () => dialog.remove() },
+      html(
+        "form",
+        { onsubmit },
+        html("h2", {}, heading),
+        fields,
+        access === "token" && field("Token", secret),
+        error,
+        html("div", { class: "buttons" }, cancel, submit),
+      ),
+    );
+    document.body.append(dialog);
+    dialog.showModal();
+  }
+
+  // One press is enough, unless the token is needed or something goes wrong.
+  const atOnce = (action) => (alarm) => {
+    const askFirst = (failure) =>
+      ask(`${title(alarm)} on ${axis}`, title(action), { action, alarm }, [who(false)], failure?.message);
+    if (access === "token" && !token.get()) askFirst();
+    else send({ action, alarm, by: person.get() }).catch(askFirst);
+  };
+
+  return {
+    acknowledge: atOnce("acknowledge"),
+    unshelve: atOnce("unshelve"),
+    shelve: (alarm) => ask(`${title(alarm)} on ${axis}`, "Shelve", { action: "shelve", alarm }, shelveFields()),
+    service: () => ask(`Service on ${axis}`, "Log the service", {}, serviceFields()),
+  };
+}

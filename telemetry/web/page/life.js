@@ -1,0 +1,71 @@
+// Life used, and when it will reach each reliability.
+
+import { headerRow, html, setText, whenChanged } from "./dom.js";
+import { calendarDate, dayMs, number, quantity, unknown } from "./format.js";
+import { bar } from "./gauges.js";
+import { wearLimits } from "./limits.js";
+
+export const caveat =
+  "These are odds for a group of like screws, not a date on which this one fails. " +
+  "The 95 and 99 % lines borrow ISO 281's factors for rolling bearings.";
+
+// One line for each reliability: its name, the hours until it is reached, and the date.
+export function forecast(design, state) {
+  const used = state.life_used;
+  return design.reliabilities.map(({ percent, life }) => {
+    const name = `${percent} in 100 last${life === 1 ? " (rated life)" : ""}`;
+    if (used == null) return [name, unknown, unknown];
+    if (used >= life) return [name, unknown, "Passed"];
+    // Every line is the same journey as to the rated life, cut shorter.
+    const part = (life - used) / (1 - used);
+    const hours = state.remaining_h == null ? unknown : quantity(part * state.remaining_h, "h");
+    if (!state.replace_by) return [name, hours, "No date yet"];
+    const today = new Date(state.time.slice(0, 10));
+    const days = Math.floor((part * (new Date(state.replace_by) - today)) / dayMs);
+    return [name, hours, calendarDate(+today + days * dayMs)];
+  });
+}
+
+export function forecastTable(lines) {
+  const rows = lines.map(([name, ...cells]) =>
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, name),
+      cells.map((text) => html("td", {}, text)),
+    ),
+  );
+  return html(
+    "table",
+    { class: "forecast" },
+    headerRow("Of screws worked like this one", "Another", "Until"),
+    html("tbody", {}, rows),
+  );
+}
+
+export function lifeCard(design) {
+  const [figure, unit, totals, table] = [html("b"), html("span"), html("small"), html("div")];
+  const showForecast = whenChanged(table, forecastTable);
+  const scale = bar("%");
+  const element = html(
+    "section",
+    { class: "card life" },
+    html("header", {}, html("h2", {}, "Life"), totals),
+    html("p", { class: "reading" }, figure, unit),
+    scale.element,
+    table,
+    html("p", { class: "note" }, caveat),
+  );
+  function update({ state }) {
+    const used = state.life_used == null ? null : 100 * state.life_used;
+    setText(figure, number(used, 1));
+    setText(unit, used == null ? "wear is not known" : "% of the rated life used");
+    setText(
+      totals,
+      used == null ? "" : `${quantity(state.operating_h, "h")} and ${quantity(state.travel_km, "km", 1)} so far`,
+    );
+    scale.update(used, wearLimits(design));
+    showForecast(forecast(design, state));
+  }
+  return { element, update };
+}
