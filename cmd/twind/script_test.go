@@ -21,6 +21,7 @@ func TestMain(m *testing.M) {
 //
 //	exits 2 twind ...  run a command, and expect that exit status
 //	[!data] skip       skip where the reference data is absent
+//	[installed] stop   stop where the package's config would be found
 //	$DATA, $ROOT       the reference data, and the checkout
 //	freeaddress NAME   set $NAME to a loopback host:port that is not in use
 func TestScripts(t *testing.T) {
@@ -35,10 +36,11 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Condition: func(condition string) (bool, error) {
-			if condition != "data" {
+			path, known := map[string]string{"data": data, "installed": "/etc/twind"}[condition]
+			if !known {
 				return false, errors.New("unknown condition")
 			}
-			_, err := os.Stat(data)
+			_, err := os.Stat(path)
 			return err == nil, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
