@@ -1,0 +1,67 @@
+package twin
+
+import (
+	"math"
+
+	"github.com/twind/twind/physics"
+)
+
+// State is the axis now. Its peaks are those since the last sample.
+func (a *Axis) State() State {
+	a.describeState()
+	return a.state
+}
+
+func (a *Axis) sample() {
+	a.describeState()
+	a.peakRPM, a.load.peakN = 0, a.load.thrustN
+	a.observer.Sample(&a.state)
+}
+
+func (a *Axis) describeState() {
+	s, m := &a.state, &a.cfg.Mechanics
+	*s = State{
+		Node: a.cfg.Node, Axis: a.cfg.Name, Time: a.wallTime(), At: a.now, Simulated: a.cfg.Simulated, ClockSynced: a.clockSynced,
+		SpeedRPM: a.speedRPM(), ThrustN: a.load.thrustN, PeakThrustN: a.load.peakN,
+		CriticalSpeedRPM: a.load.criticalRPM, AllowableSpeedRPM: a.load.allowableRPM, MaxThrustN: m.Screw.MaxThrustN,
+		LeadForwardMM: a.learnedLeadMM(physics.Forward), LeadReverseMM: a.learnedLeadMM(physics.Reverse),
+		SlipMM: a.memory.Wear.SlipMM,
+	}
+	s.PositionMM, s.PositionQuality = a.position()
+	s.VelocityMMS = a.velocityMMS(s.SpeedRPM)
+	if s.PeakSpeedRPM = a.peakRPM; !(s.SpeedRPM <= a.peakRPM) && !(math.IsNaN(s.SpeedRPM) && a.peakRPM > 0) {
+		s.PeakSpeedRPM = s.SpeedRPM
+	}
+	if math.IsNaN(s.SpeedRPM) && math.IsNaN(a.load.measuredN) {
+		s.ThrustN = math.NaN()
+	}
+	if canSeeSlip := a.shaft.present && (len(a.markers) > 0 || a.gauge.present); !canSeeSlip && s.SlipMM == 0 {
+		s.SlipMM = math.NaN()
+	}
+	bend := a.bend(s.PositionMM)
+	s.DeflectionMM, s.GuideDeflectionMM, s.BushingSlopeRad = bend.ShaftMM, bend.GuideMM, bend.BushingSlopeRad
+	s.Status, s.AlarmWord = a.status()
+	for i := range a.markers {
+		if a.markers[i].active {
+			s.MarkerWord |= a.markers[i].bit
+		}
+	}
+	a.describeWear(s)
+	for _, f := range fields {
+		if v := f.In(s); math.IsInf(*v, 0) {
+			*v = math.NaN()
+		}
+	}
+}
+
+// bend is how the shafts bend with the table at mm, which may be NaN.
+func (a *Axis) bend(mm float64) physics.Bend {
+	if !math.IsNaN(mm) {
+		return a.bending.At(a.withinStroke(mm))
+	}
+	bend := physics.Bend{ShaftMM: math.NaN(), GuideMM: math.NaN(), BushingSlopeRad: math.NaN()}
+	if a.cfg.Mechanics.RadialLoadN == 0 {
+		bend.ShaftMM = a.bending.At(0).ShaftMM // its own weight bends it alike everywhere
+	}
+	return bend
+}

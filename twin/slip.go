@@ -1,0 +1,183 @@
+package twin
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/twind/twind/physics"
+)
+
+// This file sets the shaft's turning against the table's progress. Where they
+// disagree, the screw has slipped or a sensor has failed.
+
+const (
+	// The shares of a journey that the lead's own variation explains.
+	learnedLeadShare = 0.003
+	nominalLeadShare = 0.03
+	// grossShare of a journey is more than any lead explains.
+	grossShare = 0.1
+)
+
+// toleranceMM is the disagreement after travelMM that means nothing.
+func (a *Axis) toleranceMM(travelMM float64) float64 {
+	share := nominalLeadShare
+	if a.leadLearned(physics.Forward) && a.leadLearned(physics.Reverse) {
+		share = learnedLeadShare
+	}
+	const markerRepeatMM = 2
+	return max(2*a.pitchMM(), markerRepeatMM) + share*travelMM
+}
+
+// reconcile ends a leg at a marker edge, and tells whether to believe the marker.
+func (a *Axis) reconcile(r *arrival) bool {
+	l, m := &a.track.leg, r.marker
+	a.noteMisses()
+	short := r.shortfallMM() > r.toleranceMM
+	grossMM := max(r.toleranceMM, grossShare*max(r.distanceMM, r.travelMM))
+	switch {
+	case short && a.gauge.working() && a.gauge.meter.overdue(a.now):
+		a.gaugeDied(r.shortfallMM())
+	case short && !a.gauge.working() && a.shaft.silent(a.now):
+		a.shaftDied(r.shortfallMM())
+	case l.spoiled || l.inexact && r.shortfallMM() > 0 && r.shortfallMM() < grossMM:
+		if short && !a.gauge.working() {
+			a.wear(r.shortfallMM() / a.leadMM(r.heading))
+		}
+	case m.active && !l.jammed && l.missed&^m.bit == 0 && (r.shortfallMM() > grossMM || a.headingSensed() && -r.errorMM > grossMM):
+		m.early = new(*r)
+		return false
+	case a.gauge.working():
+		a.blameMissed(r)
+	default:
+		a.judgeLeg(r)
+	}
+	return true
+}
+
+// judgeLeg finds the slip and the lead of a leg, as far as its directions are certain.
+func (a *Axis) judgeLeg(r *arrival) {
+	l, m := &a.track.leg, r.marker
+	sensed := a.headingSensed()
+	rev := l.rev + r.pastRev
+	oneWay := l.forwardRev == 0 || l.reverseRev == 0
+	if !sensed {
+		// One pause on the way to another marker cannot have been a reversal.
+		oneWay = l.pauses == 0 || l.pauses == 1 && l.from != m
+	}
+	switch {
+	case r.side == physics.Still || l.fromSide == physics.Still && l.from != m:
+	case !sensed && l.from == m && !m.active && m.inward != physics.Still:
+		if excessMM := l.travelMM - 2*m.depthMM(a.cfg.Mechanics.StrokeMM); l.pauses <= 1 && excessMM > m.WidthMM {
+			a.judge(0, excessMM, r.toleranceMM)
+		}
+	case l.fromSide == physics.Still:
+		if sensed {
+			a.judge(0, r.errorMM, r.toleranceMM+m.WidthMM)
+		}
+	case oneWay && (l.from != m || l.fromSide != r.side):
+		excessMM := rev*a.leadMM(r.heading) - r.distanceMM
+		a.judge(r.distanceMM, excessMM, r.toleranceMM)
+		if math.Abs(excessMM) <= r.toleranceMM {
+			a.blameMissed(r)
+		}
+		if l.doubtMM < r.distanceMM/50 && !a.shaft.silent(a.now) {
+			a.learnLead(r.heading, r.distanceMM, rev, r.toleranceMM)
+		}
+	case sensed || l.pauses == l.endTurns && l.missed&^m.bit != 0:
+		a.judge(r.travelMM, r.errorMM, r.toleranceMM)
+		a.blameMissed(r)
+	}
+}
+
+// judge books the slip of a journey, or takes a clean one as proof of health.
+func (a *Axis) judge(distanceMM, excessMM, toleranceMM float64) {
+	l := &a.track.leg
+	switch slipMM := math.Abs(excessMM); {
+	case slipMM > toleranceMM && a.gauge.working():
+		a.bookSlip(l.slipMM + slipMM)
+	case slipMM > toleranceMM:
+		a.bookSlip(slipMM)
+	case distanceMM > grossShare*a.cfg.Mechanics.StrokeMM:
+		a.faults.slipMM, a.faults.undercount, a.faults.inherited = 0, "", ""
+		l.slipMM = 0
+	}
+}
+
+// bookSlip raises the slip of the present leg to totalMM.
+func (a *Axis) bookSlip(totalMM float64) {
+	l := &a.track.leg
+	if totalMM > l.slipMM {
+		a.memory.Wear.SlipMM += totalMM - l.slipMM
+		l.slipMM = totalMM
+		a.revision++
+	}
+	a.faults.slipMM = l.slipMM
+}
+
+// watchForJam finds slip while it lasts, since a jammed table brings no marker.
+// One silent marker may be broken, so it takes two, or more turning than the
+// stroke has room for.
+func (a *Axis) watchForJam() {
+	t, l := &a.track, &a.track.leg
+	if a.gauge.working() && a.shaft.working() {
+		a.watchGauge()
+	}
+	if len(a.markers) == 0 || a.gauge.absolute || l.travelMM == 0 {
+		return
+	}
+	a.watchEarlyMarkers()
+	if a.gauge.working() || !a.shaft.working() {
+		return
+	}
+	a.noteMisses()
+	strokeMM := a.cfg.Mechanics.StrokeMM
+	if !l.jammed {
+		outsideMM := math.Abs(t.mm - a.withinStroke(t.mm))
+		switch {
+		case l.runMM > strokeMM+a.toleranceMM(l.runMM)+l.doubtMM:
+			l.firstMissMM = l.travelMM - (l.runMM - strokeMM)
+		case l.spoiled:
+			return
+		case t.known && a.headingSensed() && outsideMM > a.toleranceMM(l.travelMM)+l.doubtMM:
+			l.firstMissMM = l.travelMM - outsideMM
+		case bits.OnesCount32(l.missed) < 2:
+			return
+		}
+		l.jammed = true
+	}
+	a.bookSlip(l.travelMM - l.firstMissMM)
+}
+
+// noteMisses finds the markers that did not answer as the reckoning went by.
+func (a *Axis) noteMisses() {
+	l := &a.track.leg
+	if l.from == nil || l.spoiled || l.jammed || l.travelMM > trustedStrokes*a.cfg.Mechanics.StrokeMM ||
+		!a.headingSensed() && (l.pauses > l.endTurns && !l.from.active || a.track.heading == physics.Still) {
+		return
+	}
+	toleranceMM := a.toleranceMM(l.travelMM) + l.doubtMM
+	for i := range a.markers {
+		m := &a.markers[i]
+		if m.fault != healthy || m.early != nil || l.missed&m.bit != 0 {
+			continue
+		}
+		// The table goes no further into an end marker than its middle, so
+		// there the margin has to be less than the tolerance.
+		marginMM := m.WidthMM/4 - l.doubtMM
+		if m.inward == physics.Still {
+			marginMM = -toleranceMM
+		}
+		missed := l.highMM > m.AtMM-marginMM && l.fromMM < m.AtMM || l.lowMM < m.AtMM+marginMM && l.fromMM > m.AtMM
+		if m.active {
+			missed = max(l.highMM-m.AtMM, m.AtMM-l.lowMM) > m.WidthMM+toleranceMM
+		} else if m == l.from && m.inward == physics.Still {
+			missed = missed && l.fromSide != physics.Still
+		}
+		if missed {
+			if l.missed == 0 {
+				l.firstMissMM = l.travelMM
+			}
+			l.missed |= m.bit
+		}
+	}
+}
