@@ -19,6 +19,19 @@ type Fault struct {
 	After  time.Duration `key:"after" min:"0s" doc:"When it starts."`
 	For    time.Duration `key:"for" min:"0s" doc:"How long it lasts. Default: for good."`
 	Every  time.Duration `key:"every" min:"0s" doc:"Time from one start to the next. Default: once."`
-	Factor float64       `key:"factor" above:"0" doc:"For speed and lead_drift: multiplies the duty's speed or the true lead."`
+	Factor float64       `key:"factor" above:"0" max:"10" doc:"For speed and lead_drift: multiplies the duty's speed or the true lead."`
 	Marker string        `key:"marker" doc:"For stuck_marker (never active) and cut_marker (always active): its name."`
+}
+
+func (f *Fault) validate() error {
+	needsFactor, needsMarker := f.Kind == "speed" || f.Kind == "lead_drift", f.Kind == "stuck_marker" || f.Kind == "cut_marker"
+	switch {
+	case needsFactor && f.Factor == 0:
+		return badKey("factor", "a %s fault needs one, such as 1.1 for 10 %% more", f.Kind)
+	case needsMarker && f.Marker == "":
+		return badKey("marker", "a %s fault needs the marker's name", f.Kind)
+	case f.Every > 0 && (f.For == 0 || f.For >= f.Every):
+		return badKey("for", "a fault that comes every %s must last for less than that", f.Every)
+	}
+	return nil
 }

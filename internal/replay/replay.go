@@ -1,0 +1,144 @@
+// Package replay runs a recorded trace through the twins of a config's axes.
+package replay
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/twind/twind/configs"
+	"github.com/twind/twind/sensors"
+	"github.com/twind/twind/sensors/trace"
+	"github.com/twind/twind/twin"
+)
+
+// settleTime lets a trace's last edge pass the glitch filter.
+const settleTime = 2 * time.Millisecond
+
+// Result is the final states, with peaks over the whole trace, and every event.
+type Result struct {
+	Axes   []State `json:"axes"`
+	Events []Event `json:"events"`
+}
+
+// State is a state whose JSON also has t_s, the trace's own time.
+type State struct{ twin.State }
+
+// MarshalJSON adds t_s.
+func (s State) MarshalJSON() ([]byte, error) {
+	state, err := s.State.MarshalJSON()
+	if err != nil {
+		return nil, err
+	}
+	return append(fmt.Appendf(nil, `{"t_s":%v,`, seconds(s.At)), state[1:]...), nil
+}
+
+// Event is an event with the trace's own time.
+type Event struct {
+	TS float64 `json:"t_s"`
+	twin.Event
+}
+
+// seconds rounds once, where Duration.Seconds rounds twice and shows it.
+func seconds(d time.Duration) float64 { return float64(d) / 1e9 }
+
+// Run replays the trace in r from new screws. Unless samples is nil, it gets a
+// line of JSON for each axis every sample interval.
+func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Result, error) {
+	result := &Result{Events: []Event{}}
+	var players []*player
+	var axes []trace.Axis
+	for _, axis := range cfg.Axes {
+		p := &player{result: result, samples: samples, peakRPM: math.NaN(), peakN: math.NaN()}
+		if samples == nil {
+			axis.Twin.SampleInterval = 0
+		}
+		p.axis = twin.New(axis.Twin, twin.Memory{}, p)
+		players = append(players, p)
+		axes = append(axes, trace.Axis{Name: axis.Name, Channels: axis.Sensors.Channels(), Begin: p.begin, Feed: p.feed})
+	}
+	if _, err := trace.Replay(name, r, axes); err != nil {
+		return nil, err
+	}
+	for _, p := range players {
+		result.Axes = append(result.Axes, p.finish())
+		if p.err != nil {
+			return nil, fmt.Errorf("writing samples: %w", p.err)
+		}
+	}
+	slices.SortStableFunc(result.Events, func(a, b Event) int { return cmp.Compare(a.At, b.At) })
+	for i := range result.Events {
+		result.Events[i].ID = fmt.Sprintf("replay-%d", i+1)
+	}
+	return result, nil
+}
+
+// player is one axis of a replay.
+type player struct {
+	axis           *twin.Axis
+	result         *Result
+	samples        io.Writer
+	err            error
+	dated          bool
+	end            time.Duration
+	seq            uint64
+	peakRPM, peakN float64
+}
+
+func (p *player) begin(origin time.Time) {
+	if p.dated = !origin.IsZero(); !p.dated {
+		origin = time.Unix(0, 0)
+	}
+	p.axis.SetClock(origin, p.dated)
+}
+
+func (p *player) feed(edges []sensors.Edge, now time.Duration) {
+	p.end = now
+	p.axis.Feed(edges, now)
+}
+
+func (p *player) finish() State {
+	p.samples = nil
+	p.axis.Feed(nil, p.end+settleTime)
+	s := p.axis.State()
+	p.label(&s)
+	s.At, s.Time, s.PeakSpeedRPM, s.PeakThrustN = p.end, s.Time.Add(-settleTime), p.peakRPM, p.peakN
+	return State{s}
+}
+
+func (p *player) label(s *twin.State) {
+	p.peakRPM, p.peakN = higher(p.peakRPM, s.PeakSpeedRPM), higher(p.peakN, s.PeakThrustN)
+	if s.Seq = p.seq; !p.dated {
+		s.ReplaceBy = time.Time{} // a trace in bare seconds has no calendar
+	}
+}
+
+// higher is max, where NaN is no news.
+func higher(a, b float64) float64 {
+	if math.IsNaN(a) || b > a {
+		return b
+	}
+	return a
+}
+
+func (p *player) Sample(s *twin.State) {
+	if p.samples == nil || p.err != nil {
+		p.label(s)
+		return
+	}
+	p.seq++
+	p.label(s)
+	var line []byte
+	if line, p.err = (State{*s}).MarshalJSON(); p.err == nil {
+		_, p.err = p.samples.Write(append(line, '\n'))
+	}
+}
+
+func (p *player) Alarm(twin.Alarm) {}
+
+func (p *player) Event(e twin.Event) {
+	p.result.Events = append(p.result.Events, Event{seconds(e.At), e})
+}
