@@ -39,6 +39,8 @@ type Report struct {
 	StorageFault string            `json:"storage_fault,omitempty"` // why the store cannot be written
 	Stalled      []string          `json:"stalled,omitempty"`       // axes whose model has stopped being fed
 	LostEdges    map[string]uint64 `json:"lost_edges,omitempty"`    // by axis; one that lost none may be left out
+	// IgnoredInputs counts the sensor messages from MQTT that were of no use, by reason.
+	IgnoredInputs map[string]uint64 `json:"ignored_inputs,omitempty"`
 }
 
 // Backlog is how far behind one queue is.

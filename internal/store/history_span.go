@@ -21,11 +21,11 @@ type span struct {
 // spanOf covers the seconds that led up to a sample.
 func spanOf(s *twin.State, lengthS int64) span {
 	to := s.Time.Unix() + 1
-	now := [...]float32{float32(s.SpeedRPM), float32(s.PositionMM), float32(math.Abs(s.ThrustN)),
+	now := [...]float32{float32(s.SpeedRPM), float32(s.PositionMM), float32(s.ThrustN),
 		float32(s.LeadForwardMM), float32(s.LeadReverseMM), float32(s.LifeUsed)}
 	out := span{From: to - lengthS, To: to, Min: now, Max: now}
 	peaks := now
-	peaks[0], peaks[2] = float32(s.PeakSpeedRPM), float32(math.Abs(s.PeakThrustN))
+	peaks[0], peaks[2] = float32(s.PeakSpeedRPM), float32(s.PeakThrustN)
 	out.widen(&span{Min: peaks, Max: peaks})
 	return out
 }

@@ -19,7 +19,7 @@ CREATE TABLE history (
 );`
 
 // tier is the history at one resolution. A row holds the spans that start
-// within a chunk of steps, and fits a page of the file.
+// within one chunk of steps.
 type tier struct{ stepS, keepS int64 }
 
 const chunkSteps = 60

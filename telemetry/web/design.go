@@ -25,8 +25,8 @@ type design struct {
 	// table at even steps along the stroke.
 	SagMM [][]float32 `json:"sag_mm"`
 	// Limits are those that the alarms watch, in their own units.
-	Limits        map[alarm.Name]float64 `json:"limits"`
-	Reliabilities []reliability          `json:"reliabilities"`
+	Limits        map[alarm.Name]*float64 `json:"limits"`
+	Reliabilities []reliability           `json:"reliabilities"`
 }
 
 type marker struct {
@@ -39,21 +39,18 @@ type reliability struct {
 	Life    float64 `json:"life"` // as a share of the rated life
 }
 
-func designOf(cfg *twin.Config) *design {
+func designOf(cfg *twin.Config, alarms []twin.Alarm) *design {
 	m := &cfg.Mechanics
 	d := &design{Screw: m.Screw.Name, Shaft: m.Shaft.Name, Mounting: m.Mounting, SpanMM: m.SpanMM, StrokeMM: m.StrokeMM,
 		OffsetMM: m.OffsetMM, LeadMM: m.Screw.LeadMM, MassKg: m.MassKg, InclineDeg: m.InclineDeg, PreloadN: m.BoltLoadN(),
-		Markers: []marker{}, SagMM: sagLines(m)}
+		Markers: []marker{}, SagMM: sagLines(m), Limits: map[alarm.Name]*float64{}}
 	for _, each := range cfg.Sensors.Markers {
 		d.Markers = append(d.Markers, marker{each.Name, each.AtMM})
 	}
-	d.Limits = map[alarm.Name]float64{alarm.Overspeed: m.AllowableSpeedRPM(), alarm.Overthrust: m.ThrustLimitN(), alarm.LifeLow: 20}
-	for name := range d.Limits {
-		if limit := cfg.Alarms[name].Limit; limit != nil {
-			d.Limits[name] = *limit
-		}
+	for _, a := range alarms {
+		d.Limits[a.Name] = a.Limit
 	}
-	d.Reliabilities = []reliability{{90, 1}, {95, 0.64}, {99, 0.25}}
+	d.Reliabilities = []reliability{{90, 1}, {95, physics.LifeFactor95}, {99, physics.LifeFactor99}}
 	return d
 }
 

@@ -75,7 +75,7 @@ func (s *Server) live(w http.ResponseWriter, r *http.Request) error {
 	pace, fill := fleetPace, s.fleetFiller()
 	name := r.URL.Query().Get("axis")
 	if i := slices.IndexFunc(s.cfg.Axes, func(a configs.Axis) bool { return a.Name == name }); i >= 0 {
-		greeting.Design = designOf(&s.cfg.Axes[i].Twin)
+		greeting.Design = designOf(&s.cfg.Axes[i].Twin, s.backend.Alarms(name))
 		pace, fill = axisPace, s.axisFiller(name)
 	}
 

@@ -93,6 +93,10 @@ func (c collector) collectDaemon(out chan<- prometheus.Metric) {
 	for i := range c.cfg.Axes {
 		lost(float64(report.LostEdges[c.cfg.Axes[i].Name]), c.cfg.Axes[i].Name)
 	}
+	unused := family(out, counter, "ignored_inputs_total", "Sensor messages from MQTT that were of no use.", "reason")
+	for reason, n := range report.IgnoredInputs {
+		unused(float64(n), reason)
+	}
 	waiting := family(out, gauge, "queue_waiting", "Records that a queue has yet to deliver.", "queue")
 	givenUp := family(out, counter, "queue_dropped_total", "Records that a full queue gave up.", "queue")
 	for _, queue := range report.Queues {

@@ -2,7 +2,7 @@
 
 import { act } from "./api.js";
 import { html, setText } from "./dom.js";
-import { title } from "./format.js";
+import { sentence, title } from "./format.js";
 import { person, token } from "./settings.js";
 
 const field = (label, control) => html("label", { class: "field" }, label, control);
@@ -18,18 +18,18 @@ const services = [
   ["set-wear", "Set the wear", "For a screw that ran before twind watched it. This overwrites what was counted."],
 ];
 
+const measures = { operating_h: "Operating hours", revolutions: "Revolutions", life_used: "Rated lives (0.4 is 40 %)" };
+
+function wearFields() {
+  const amount = html("input", { name: "operating_h", type: "number", min: 0, step: "any", required: true });
+  const options = Object.entries(measures).map(([value, name]) => html("option", { value }, name));
+  const measure = html("select", { onchange: () => (amount.name = measure.value) }, options);
+  return html("fieldset", { class: "pair", hidden: true, disabled: true }, field("Wear so far", amount), field("In", measure));
+}
+
 function serviceFields() {
-  const amount = html("input", {
-    name: "operating_h",
-    type: "number",
-    min: 0,
-    step: "any",
-    required: true,
-    disabled: true,
-  });
-  const hours = field("Operating hours so far", amount);
-  hours.hidden = true;
-  const onchange = ({ target }) => (hours.hidden = amount.disabled = target.value !== "set-wear");
+  const wear = wearFields();
+  const onchange = ({ target }) => (wear.hidden = wear.disabled = target.value !== "set-wear");
   const choices = services.map(([value, name, effect]) =>
     html(
       "label",
@@ -38,7 +38,7 @@ function serviceFields() {
       html("span", {}, name, html("small", {}, effect)),
     ),
   );
-  return [html("fieldset", { onchange }, html("legend", {}, "What was done"), choices), hours, who(true), why(true)];
+  return [html("fieldset", { onchange }, html("legend", {}, "What was done"), choices), wear, who(true), why(true)];
 }
 
 function shelveFields() {
@@ -62,7 +62,7 @@ export function operator(axis, access, done) {
   }
 
   function ask(heading, verb, command, fields, problem = "") {
-    const error = html("p", { class: "error", role: "alert" }, problem);
+    const error = html("p", { class: "error", role: "alert" }, sentence(problem));
     const submit = html("button", { class: "primary" }, verb);
     const secret = html("input", {
       name: "token",
@@ -77,12 +77,12 @@ export function operator(axis, access, done) {
       event.preventDefault();
       const entries = [...new FormData(event.target)].map(([name, value]) => [
         name,
-        /_[hs]$/.test(name) ? Number(value) : value,
+        name in measures || name === "duration_s" ? Number(value) : value,
       ]);
       submit.disabled = true;
       await send({ ...command, ...Object.fromEntries(entries) }).then(
         () => dialog.close(),
-        (failure) => setText(error, failure.message),
+        (failure) => setText(error, sentence(failure.message)),
       );
       submit.disabled = false;
     }

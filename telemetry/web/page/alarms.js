@@ -1,7 +1,7 @@
 // An axis's open alarms: what happened, what to do, and the buttons that answer them.
 
 import { html, setText, whenChanged } from "./dom.js";
-import { moment, title } from "./format.js";
+import { moment, sentence, title } from "./format.js";
 import { icon, mostUrgentFirst, phase } from "./signs.js";
 
 export function standing(alarm) {
@@ -81,7 +81,7 @@ export function alarmList(rules, actions, changed) {
   function update(frame) {
     const alarms = mostUrgentFirst(frame.alarms);
     show(alarms.map(outline));
-    element.querySelectorAll(".message").forEach((message, i) => setText(message, alarms[i].message ?? ""));
+    element.querySelectorAll(".message").forEach((message, i) => setText(message, sentence(alarms[i].message)));
   }
   return { element, update };
 }

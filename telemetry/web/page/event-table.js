@@ -2,7 +2,7 @@
 
 import { axisLink, newestEvents, refresher } from "./api.js";
 import { headerRow, html, setText, whenChanged } from "./dom.js";
-import { moment, percent, quantity, title } from "./format.js";
+import { moment, percent, quantity, sentence, title } from "./format.js";
 import { icon } from "./signs.js";
 
 const services = { replace: "Screw replaced", adjust: "Adjusted", "set-wear": "Wear set" };
@@ -28,7 +28,7 @@ function eventRow(event, withAxis) {
     html(
       "td",
       { class: "details" },
-      event.message,
+      sentence(event.message),
       remark(event) && html("small", { class: "remark" }, remark(event)),
       event.before && html("small", {}, record(event.before)),
     ),

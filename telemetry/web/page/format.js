@@ -50,7 +50,10 @@ export function fromNow(day, now) {
   return `in ${count(Math.round(days / 365.25), "year")}`;
 }
 
-const titles = { overspeed: "Over-speed", overthrust: "Over-thrust", "set-wear": "Wear set" };
+// The daemon words its messages to follow a name and a colon.
+export const sentence = (text = "") => text.replace(/^[a-z](?=[a-z ])/, (first) => first.toUpperCase());
+
+const titles = { overspeed: "Over-speed", overthrust: "Over-thrust" };
 
 // Turns a name from the API, such as life_low, into a heading.
 export function title(name) {

@@ -65,7 +65,7 @@ export function speedGauge(design) {
 
 export function thrustGauge(design) {
   return gauge("Thrust", "N", (state) => ({
-    value: state.thrust_n == null ? null : Math.abs(state.thrust_n),
+    value: state.thrust_n,
     limits: thrustLimits(design, state),
     remark: "",
   }));

@@ -5,7 +5,7 @@ import { axisLink, history, newestEvents } from "./api.js";
 import { describe } from "./axis.js";
 import { facts, html } from "./dom.js";
 import { eventName, remark } from "./event-table.js";
-import { calendarDate, count, moment, percent, quantity, title, unknown } from "./format.js";
+import { calendarDate, count, moment, percent, quantity, sentence, title, unknown } from "./format.js";
 import { caveat, forecast, forecastTable } from "./life.js";
 import { icon, mostUrgentFirst, simulatedTag, statusSign } from "./signs.js";
 import { chartSet } from "./trends.js";
@@ -44,7 +44,7 @@ function alarmLines(alarms, rules) {
         "div",
         { class: "entry" },
         icon(alarm.severity),
-        html("p", {}, html("b", {}, title(alarm.alarm)), ` · ${standing(alarm)} · ${alarm.message ?? ""}`),
+        html("p", {}, html("b", {}, title(alarm.alarm)), ` · ${standing(alarm)} · ${sentence(alarm.message)}`),
         html("p", { class: "muted" }, advice(rules[alarm.alarm])),
       ),
     );
@@ -60,7 +60,7 @@ function eventLines(events) {
       { class: "line" },
       html("span", { class: "muted" }, moment(event.time)),
       html("b", {}, eventName(event)),
-      html("span", {}, remark(event) || event.message),
+      html("span", {}, remark(event) || sentence(event.message)),
     ),
   );
 }
