@@ -71,12 +71,15 @@ func checkName(key, name string) error {
 		return badKey(key, "is longer than the limit of %d characters", longest)
 	}
 	for _, r := range name {
-		if strings.ContainsRune(`/+#\`, r) || !unicode.IsGraphic(r) {
+		if strings.ContainsRune(`/+#\`, r) || !unicode.IsGraphic(r) && !unicode.Is(unicode.Join_Control, r) {
 			return badKey(key, "%q holds %q, which topics or InfluxDB tags cannot carry; leave it out", name, r)
 		}
 	}
-	if strings.Trim(name, ".") == "" || strings.TrimSpace(name) != name {
-		return badKey(key, "%q must not be dots alone, or start or end with a space", name)
+	if strings.TrimSpace(name) != name {
+		return badKey(key, "%q starts or ends with a space; remove it", name)
+	}
+	if strings.Trim(name, ".") == "" {
+		return badKey(key, "must not be dots alone, which a URL reads as a folder")
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -18,6 +19,9 @@ const (
 	maxDepth  = 32
 )
 
+// notWestern matches what other alphabets look like when read as Windows-1252.
+var notWestern = regexp.MustCompile(`[[:^ascii:]]{3}|[[:^ascii:]][^\pL[:ascii:]]|[^\pL[:ascii:]][[:^ascii:]]`)
+
 // document decodes a file for viper. Viper's own decoders would forget the
 // lines, let the last of two equal keys win, and turn the name 007 into 7.
 type document struct {
@@ -25,6 +29,8 @@ type document struct {
 	root   map[string]any // of map[string]any, []any, written and nil
 	lines  map[string]int // by path, such as axes[0].name
 	values int
+	// codePage says that the file is not Unicode, and was read as Windows-1252.
+	codePage bool
 }
 
 // written is a value as the file spells it. Viper gives the environment's as plain strings.
@@ -68,6 +74,8 @@ func (d *document) value(node *yaml.Node, path string, depth int) (any, error) {
 		return nil, badKey(path, "YAML does not read a leading ! or & as text; put the value in quotes")
 	case isNull(node):
 		return nil, nil
+	case d.codePage && notWestern.MatchString(node.Value):
+		return nil, badKey(path, "is in a code page that the file does not name; save the file as UTF-8")
 	}
 	return written(node.Value), nil
 }

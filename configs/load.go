@@ -9,7 +9,9 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/viper"
 
@@ -31,7 +33,8 @@ func Load(path string) (*Config, error) {
 // The name's extension picks TOML or JSON in place of YAML, and the paths in
 // the config are relative to its folder.
 func Parse(name string, data []byte) (*Config, error) {
-	doc := &document{name: name, lines: map[string]int{}}
+	// UTF-16 is not valid UTF-8 either, but has zero bytes.
+	doc := &document{name: name, lines: map[string]int{}, codePage: !utf8.Valid(data) && !slices.Contains(data, 0)}
 	settings := viper.NewWithOptions(viper.WithDecoderRegistry(doc), viper.EnvKeyReplacer(strings.NewReplacer(".", "_")))
 	settings.SetEnvPrefix(envPrefix)
 	settings.AutomaticEnv()

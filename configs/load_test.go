@@ -80,7 +80,7 @@ func TestTheSampleLoadsWithEveryLineSwitchedOn(t *testing.T) {
 }
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
-	clean := strings.Replace(Sample(), "name: feeder", "name: Förderer", 1)
+	clean := strings.Replace(Sample(), "name: feeder", "name: Größe", 1)
 	encoded := func(e encoding.Encoding) string {
 		text, err := e.NewEncoder().String(clean)
 		if err != nil {
@@ -101,20 +101,22 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 	want := parsed(t, "clean.yaml", clean)
 	for name, text := range map[string]string{
-		"bom.yaml":           "\ufeff" + clean,
-		"utf16le.yaml":       encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
-		"utf16be.yaml":       encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)),
-		"utf16-no-bom.yaml":  encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)),
-		"cp1252.yaml":        encoded(charmap.Windows1252),
-		"shift-jis.yaml":     "# \x91\x97\x82\xe8\x8e\xb2\x81\x40\n" + clean,
-		"crlf.yaml":          strings.ReplaceAll(clean, "\n", "\r\n"),
-		"markers.yml":        "---\n" + clean + "---\n",
-		"upper-keys.YAML":    regexp.MustCompile(`[a-z_]+:`).ReplaceAllStringFunc(clean, strings.ToUpper),
-		"enum-case.yaml":     strings.NewReplacer("fixed-supported", "Fixed Supported", "backend: mock", "backend: MOCK", "1s", "1 S").Replace(clean),
-		"decimal-comma.yaml": strings.NewReplacer("0.01", "0,01", "m_min: 12", "m_min: 12,0").Replace(clean),
-		"numbers.yaml":       strings.NewReplacer("1500", "1.5e3", "mass_kg: 50", "mass_kg: 050", "98", `"98"`, "rev: 4", "rev: 4.0").Replace(clean),
-		"tabs.json":          "\ufeff" + converted(func(v any) ([]byte, error) { return json.MarshalIndent(v, "", "\t") }),
-		"crlf.TOML":          strings.ReplaceAll(converted(toml.Marshal), "\n", "\r\n"),
+		"bom.yaml":             "\ufeff" + clean,
+		"utf16le.yaml":         encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"utf16be.yaml":         encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)),
+		"utf16-no-bom.yaml":    encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)),
+		"cp1252.yaml":          encoded(charmap.Windows1252),
+		"shift-jis.yaml":       "# \x91\x97\x82\xe8\x8e\xb2\x81\x40\n" + clean,
+		"crlf.yaml":            strings.ReplaceAll(clean, "\n", "\r\n"),
+		"cr.toml":              strings.ReplaceAll(converted(toml.Marshal), "\n", "\r"),
+		"no-break-spaces.yaml": strings.ReplaceAll(clean, " ", "\u00a0"),
+		"markers.yml":          "---\n" + clean + "---\n",
+		"upper-keys.YAML":      regexp.MustCompile(`[a-z_]+:`).ReplaceAllStringFunc(clean, strings.ToUpper),
+		"enum-case.yaml":       strings.NewReplacer("fixed-supported", "Fixed Supported", "backend: mock", "backend: MOCK", "1s", "1 S").Replace(clean),
+		"decimal-comma.yaml":   strings.NewReplacer("0.01", "0,01", "m_min: 12", "m_min: 12,0").Replace(clean),
+		"numbers.yaml":         strings.NewReplacer("1500", "1.5e3", "mass_kg: 50", "mass_kg: 050", "98", `"98"`, "rev: 4", "rev: 4.0").Replace(clean),
+		"tabs.json":            "\ufeff" + converted(func(v any) ([]byte, error) { return json.MarshalIndent(v, "", "\t") }),
+		"crlf.TOML":            strings.ReplaceAll(converted(toml.Marshal), "\n", "\r\n"),
 	} {
 		got, err := Parse(name, []byte(text))
 		if err != nil {
@@ -167,6 +169,8 @@ func TestRefusalsNameTheKeyAndTheMend(t *testing.T) {
 		changed("X1", "a/b"):                        `axes[0].name: "a/b" holds '/'`,
 		changed("X1", `a\`):                         `holds '\\'`,
 		changed("X1", `"a\nb"`):                     `holds '\n'`,
+		changed("X1", "\xce\xf1\xfc"):               "axes[0].name: is in a code page that the file does not name",
+		changed("X1", "' a'"):                       "starts or ends with a space",
 		changed("X1", "a+"):                         "holds '+'",
 		changed("X1", ".."):                         "must not be dots alone",
 		changed("X1", strings.Repeat("x", 101)):     "limit of 100 characters",

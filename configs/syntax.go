@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -14,7 +15,7 @@ import (
 
 // parseSyntax reads any of the three formats into YAML's tree.
 func parseSyntax(format string, text []byte) (*yaml.Node, error) {
-	switch {
+	switch text = tidySpace(text); {
 	case len(bytes.TrimSpace(text)) == 0:
 		return &yaml.Node{}, nil
 	case format == "toml":
@@ -23,6 +24,25 @@ func parseSyntax(format string, text []byte) (*yaml.Node, error) {
 		return parseJSON(text)
 	}
 	return parseYAML(text)
+}
+
+var quotedOrNoBreakSpace = regexp.MustCompile(`"(\\.|[^"\\\n])*"|'[^'\n]*'|\x{a0}`)
+
+// tidySpace mends bare carriage returns, and the no-break spaces of text copied from a web page.
+func tidySpace(text []byte) []byte {
+	const noBreakSpace = "\u00a0"
+	if !bytes.Contains(text, []byte("\n")) {
+		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
+	}
+	if !bytes.Contains(text, []byte(noBreakSpace)) {
+		return text
+	}
+	return quotedOrNoBreakSpace.ReplaceAllFunc(text, func(found []byte) []byte {
+		if string(found) == noBreakSpace {
+			return []byte(" ")
+		}
+		return found
+	})
 }
 
 func parseYAML(text []byte) (*yaml.Node, error) {
@@ -64,7 +84,7 @@ func parseTOML(text []byte) (*yaml.Node, error) {
 func parseJSON(text []byte) (*yaml.Node, error) {
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage))); ok {
 		line := 1 + bytes.Count(text[:max(0, syntax.Offset-1)], []byte("\n"))
-		return nil, syntaxError("JSON", text, line, syntax.Error())
+		return nil, syntaxError("JSON", text, line, syntax.Error()+"; it allows no comments, and no comma after the last entry")
 	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
