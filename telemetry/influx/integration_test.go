@@ -1,0 +1,176 @@
+//go:build integration
+
+package influx
+
+import (
+	"fmt"
+	"log/slog"
+	"net/http"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/telemetry"
+	"github.com/twind/twind/twin"
+)
+
+func startSink(t testing.TB, cfg configs.InfluxDB, states *queue[twin.State], events ...twin.Event) telemetry.Sink {
+	t.Helper()
+	cfg.Org, cfg.Bucket = "any", "twind"
+	s, err := New(cfg, states, newQueue(events...), slog.New(slog.DiscardHandler))
+	if err != nil {
+		t.Fatal(err)
+	}
+	run(t, s)
+	return s
+}
+
+func awaitCounts(t testing.TB, s telemetry.Sink, sent, rejected uint64) {
+	t.Helper()
+	rig.Eventually(t, "the queues to drain", func() bool { h := s.Health(); return h.Sent+h.Rejected >= sent+rejected })
+	if h := s.Health(); h.Sent != sent || h.Rejected != rejected {
+		t.Errorf("got %+v, want %d sent and %d rejected", h, sent, rejected)
+	}
+}
+
+func awaitError(t *testing.T, s telemetry.Sink, text string) {
+	t.Helper()
+	rig.Eventually(t, "an error with "+text, func() bool { return strings.Contains(s.Health().LastError, text) })
+}
+
+func wantCount(t testing.TB, server *rig.InfluxServer, want float64) {
+	t.Helper()
+	if rows := server.Query("SELECT count(seq) FROM twind_axis"); len(rows) != 1 || rows[0]["count"] != want {
+		t.Errorf("the server holds %v, want %v", rows, want)
+	}
+}
+
+func post(t testing.TB, server *rig.InfluxServer, lines string) {
+	t.Helper()
+	defer http.DefaultClient.CloseIdleConnections()
+	response, err := http.Post(server.URL+"/api/v2/write?bucket=twind", "text/plain", strings.NewReader(lines))
+	if err != nil || response.Body.Close() != nil || response.StatusCode != http.StatusNoContent {
+		t.Fatalf("posting: %v, %v", response, err)
+	}
+}
+
+func TestValuesAndTextArriveIntact(t *testing.T) {
+	server := rig.Influx(t)
+	const axis = `Säge 1, "a"=b`
+	notes := []string{`C:\new\`, "two\nlines\r\n", `x",forged=1i 0` + "\ntwind_axis seq=1i", `\"`, "<b>軸</b>", " "}
+	var events []twin.Event
+	for i, note := range notes {
+		events = append(events, twin.Event{ID: fmt.Sprint("a-", i), Time: start, Node: "n", Axis: axis, Kind: twin.Acknowledged, Note: note})
+	}
+	full, idle := fullState(start), idleState(start.Add(time.Second))
+	// All go twice, as after a restart.
+	s := startSink(t, configs.InfluxDB{URL: server.URL}, newQueue(full, idle, full, idle), append(events, events...)...)
+	awaitCounts(t, s, uint64(4+2*len(events)), 0)
+
+	rows := server.Query("SELECT * FROM twind_event")
+	if len(rows) != len(notes) {
+		t.Fatalf("the events of one instant became %v", rows)
+	}
+	for i, row := range rows {
+		if row["note"] != notes[i] || row["axis"] != axis || row["id"] != events[i].ID {
+			t.Errorf("%q became %q", notes[i], row)
+		}
+	}
+	rows = server.Query("SELECT * FROM twind_axis")
+	if len(rows) != 2 || rows[1]["position_mm"] != nil || rows[1]["rated_life_h"] != nil || rows[1]["life_used"] != 1e-9 || rows[1]["node"] != "line 1" {
+		t.Fatalf("got %v", rows)
+	}
+	for _, field := range fields {
+		if got, want := rows[0][field.Name], *field.In(&full); got != want {
+			t.Errorf("%s is %v, want %v", field.Name, got, want)
+		}
+	}
+}
+
+func TestPointsPastRetentionOrOfAnotherTypeAreSkipped(t *testing.T) {
+	server := rig.Influx(t)
+	server.Query("ALTER RETENTION POLICY autogen ON twind DURATION 30d")
+	states := samples(10)
+	states[3].Time = start.AddDate(-1, 0, 0)
+	waiting := newQueue(states...)
+	s := startSink(t, configs.InfluxDB{URL: server.URL}, waiting)
+	awaitCounts(t, s, 9, 1)
+
+	post(t, server, fmt.Sprint("twind_axis replace_by=1i ", start.UnixNano()))
+	more := samples(15)[10:]
+	more[1].ReplaceBy = start
+	waiting.add(more...)
+	awaitCounts(t, s, 13, 2)
+	wantCount(t, server, 13)
+}
+
+func TestDataWaitsForTheServerAndItsDatabase(t *testing.T) {
+	server := rig.Influx(t)
+	server.Query("DROP DATABASE twind")
+	server.Kill()
+	s := startSink(t, configs.InfluxDB{URL: server.URL}, newQueue(samples(10)...))
+	awaitError(t, s, "refused")
+	server.Start()
+	awaitError(t, s, "create the bucket")
+	server.Query("CREATE DATABASE twind")
+	awaitCounts(t, s, 10, 0)
+	wantCount(t, server, 10)
+}
+
+func TestHTTPS(t *testing.T) {
+	certs := rig.Certs(t)
+	server := rig.InfluxTLS(t, certs)
+	trust := configs.TLS{CAFile: certs.CA}
+	for want, cfg := range map[string]configs.InfluxDB{
+		"unknown authority":    {URL: server.URL, Token: rig.InfluxToken, TLS: configs.TLS{CAFile: rig.Certs(t).CA}},
+		"check influxdb.token": {URL: server.URL, Token: "admin:wrong", TLS: trust},
+	} {
+		awaitError(t, startSink(t, cfg, newQueue(samples(20)...)), want)
+	}
+	awaitCounts(t, startSink(t, configs.InfluxDB{URL: server.URL, Token: rig.InfluxToken, TLS: trust}, newQueue(samples(10)...)), 10, 0)
+	wantCount(t, server, 10)
+}
+
+// BenchmarkDrain sends 200,000 samples of a moving axis from memory, and posts
+// the same lines ready-made, each to a new server.
+func BenchmarkDrain(b *testing.B) {
+	const count = 200_000
+	states := samples(count)
+	for i := range states {
+		s, x := &states[i], float64(i)/7
+		*s = fullState(s.Time)
+		s.Seq, s.PositionMM, s.VelocityMMS, s.SpeedRPM, s.PeakSpeedRPM = uint64(i+1), x, x/3, x/5, x/11
+		s.Revolutions, s.TravelKm, s.OperatingH, s.LifeUsed, s.LifeUsedPerDay = x*13, x/13, x/17, x/1e6, x/1e8
+		s.RatedLifeH, s.RemainingRev, s.RemainingKm, s.RemainingH = 1e4-x/19, 1e8-x, 1e3-x/23, 1e4-x/29
+	}
+	ready := sampleEncoder().encode(states)
+	cpu := func() time.Duration {
+		var usage syscall.Rusage
+		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+			b.Fatal(err)
+		}
+		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	}
+	var posting, draining, spent time.Duration
+	for b.Loop() {
+		server, began := rig.Influx(b), time.Now()
+		for from := 0; from < count; from += batchLines {
+			post(b, server, ready.slice(from, from+batchLines))
+		}
+		posting += time.Since(began)
+		server.Kill()
+
+		server = rig.Influx(b)
+		began, before := time.Now(), cpu()
+		awaitCounts(b, startSink(b, configs.InfluxDB{URL: server.URL}, newQueue(states...)), count, 0)
+		draining, spent = draining+time.Since(began), spent+cpu()-before
+		wantCount(b, server, count)
+		server.Kill()
+	}
+	b.ReportMetric(100*posting.Seconds()/draining.Seconds(), "%-of-ready-made")
+	b.ReportMetric(float64(spent.Microseconds())/float64(count*b.N), "cpu-µs/sample")
+	b.ReportMetric(float64(count*b.N)/draining.Seconds(), "samples/s")
+}
