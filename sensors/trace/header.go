@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 )
@@ -12,11 +11,7 @@ import (
 // maxTitleLines is how many lines of text may stand above the header.
 const maxTitleLines = 200
 
-var (
-	vcdKeyword     = regexp.MustCompile(`^\s*\$(date|version|comment|timescale|scope|var)(\s|$)`)
-	sigrokChannels = regexp.MustCompile(`^[;#] Channels \(\d+/\d+\): (.*)`)
-	sigrokRate     = regexp.MustCompile(`^(?:[;#] Sample ?rate|META samplerate): ([\d.]+) ?([kMG]?)(?:Hz)?\W*$`)
-)
+var vcdKeyword = regexp.MustCompile(`^\s*\$(date|version|comment|timescale|scope|var)(\s|$)`)
 
 // detect reads up to the trace's header, and returns the reader of the rest.
 func detect(in *lines, out *player) (body func() error, err error) {
@@ -100,54 +95,4 @@ func timeHeading(name string) (u unit, stated, ok bool) {
 		u, ok = units[rest]
 		return u, ok, ok
 	}
-}
-
-// sigrok is what sigrok-cli and PulseView say in comments above their CSV. By
-// default the rows have no time, and every column is headed "logic".
-type sigrok struct {
-	channels []string
-	rateHz   float64
-}
-
-func (s *sigrok) note(line []byte) bool {
-	if m := sigrokChannels.FindSubmatch(line); m != nil {
-		s.channels = strings.Split(strings.TrimRight(string(m[1]), " ,;\t"), ", ")
-		return true
-	}
-	if m := sigrokRate.FindSubmatch(line); m != nil {
-		rate, _ := strconv.ParseFloat(string(m[1]), 64)
-		s.rateHz = rate * map[string]float64{"": 1, "k": 1e3, "M": 1e6, "G": 1e9}[string(m[2])]
-		return true
-	}
-	return false
-}
-
-// complete fills in what t's header leaves to the comments, and tells whether t is sigrok's.
-func (s *sigrok) complete(t *table) bool {
-	if s.rateHz < 1 || t.header[0] == ';' || t.header[0] == '#' {
-		return false
-	}
-	labels := t.names[t.time+1:]
-	if len(labels) < len(s.channels) {
-		return false
-	}
-	if slices.Contains(labels, "logic") {
-		copy(labels, s.channels)
-	}
-	switch {
-	case t.time >= 0 && !t.unitStated:
-		// sigrok counts in the coarsest unit that is no longer than a sample.
-		t.wholeUnit = seconds
-		for perSecond := 1.0; perSecond < s.rateHz && t.wholeUnit > -6; perSecond *= 1000 {
-			t.wholeUnit -= 3
-		}
-		t.hasWholeUnit = true
-	case t.time < 0:
-		t.rateHz = s.rateHz
-		if len(labels) == len(s.channels) && !slices.Equal(labels, s.channels) && len(bytes.Trim(t.header, "01"+string(t.separator))) == 0 {
-			copy(labels, s.channels)
-			t.headless = true
-		}
-	}
-	return true
 }

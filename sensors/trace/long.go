@@ -18,6 +18,9 @@ const (
 	linkSuffix  = ":link" // of the axis that the channel belongs to
 )
 
+// clockChannel's rows only move time on.
+const clockChannel = "twind:clock"
+
 // Other channels' names are remembered only up to these limits, to bound memory.
 const (
 	maxOtherChannels = 4096
@@ -71,7 +74,7 @@ func (p *player) route(name string) *route {
 		p.note(name)
 	}
 	for _, in := range r.inputs {
-		in.seen = true
+		in.seen, in.read = true, true // an annotation vouches for a channel that was never heard
 	}
 	return r
 }
@@ -98,6 +101,3 @@ func (t *table) annotate(in *input, suffix string, text []byte) (err error) {
 	}
 	return err
 }
-
-// clockChannel's rows only move time on.
-const clockChannel = "twind:clock"

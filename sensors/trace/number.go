@@ -195,3 +195,18 @@ func date(text []byte) (t time.Time, ok bool) {
 	}
 	return t, false
 }
+
+// appendSeconds writes t exactly, with six decimals where they are enough.
+func appendSeconds(b []byte, t time.Duration) []byte {
+	if t < 0 {
+		b, t = append(b, '-'), -t
+	}
+	b = strconv.AppendInt(b, int64(t/time.Second), 10)
+	point := len(b)
+	b = strconv.AppendInt(b, int64(time.Second+t%time.Second), 10)
+	b[point] = '.'
+	if t%time.Microsecond == 0 {
+		b = b[:len(b)-3]
+	}
+	return b
+}

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -13,19 +11,17 @@ import (
 	"github.com/twind/twind/sensors"
 )
 
-const (
-	// batchEdges spreads the cost of a feed call, and still fits the CPU's cache.
-	batchEdges = 512
-	// maxListed is how many of a trace's channels an error lists.
-	maxListed = 32
-)
+// batchEdges spreads the cost of a feed call, and still fits the CPU's cache.
+const batchEdges = 512
 
 // player hands what a reader finds to the axes, in batches.
 type player struct {
 	axes    []*batch
 	inputs  []*input
 	origin  time.Time
+	first   time.Duration
 	now     time.Duration
+	reports int64
 	started bool
 	waiting int      // edges in all batches
 	found   []string // the trace's channels, for errors
@@ -39,10 +35,12 @@ type batch struct {
 // input is one configured channel of one axis.
 type input struct {
 	configs.Channel
-	axis *batch
+	qualified string // the name with the axis's before it
+	axis      *batch
 	// next is the coming edge, as far as annotations have described it.
 	next sensors.Edge
-	seen bool
+	// seen is set once the trace names its channel, and read once that has a row.
+	seen, read bool
 }
 
 func newPlayer(axes []Axis) *player {
@@ -51,117 +49,24 @@ func newPlayer(axes []Axis) *player {
 		b := &batch{Axis: axis}
 		p.axes = append(p.axes, b)
 		for _, channel := range axis.Channels {
-			channel.Name, channel.Factor = nameOf(channel), cmp.Or(channel.Factor, 1)
-			p.inputs = append(p.inputs, &input{Channel: channel, axis: b, next: sensors.Edge{Input: channel.Input}})
+			// The inputs of a simulated axis need no pins.
+			channel.Name, channel.Factor = cmp.Or(channel.Name, channel.Role), cmp.Or(channel.Factor, 1)
+			in := &input{Channel: channel, axis: b, qualified: channel.Name, next: sensors.Edge{Input: channel.Input}}
+			if axis.Name != "" {
+				in.qualified = axis.Name + "/" + channel.Name
+			}
+			p.inputs = append(p.inputs, in)
 		}
 	}
 	return p
 }
 
-// nameOf also names the inputs of a simulated axis, which need no pins.
-func nameOf(c configs.Channel) string { return cmp.Or(c.Name, c.Role) }
-
 func isValue(input sensors.Input) bool {
 	return input == sensors.Position || input == sensors.Speed || input == sensors.Force
 }
 
-func exactly(a, b string) bool { return a == b }
-
-// loosely ignores letter case and the width of spaces.
-func loosely(a, b string) bool {
-	return slices.EqualFunc(strings.Fields(a), strings.Fields(b), strings.EqualFold)
-}
-
-func (in *input) is(name string, same func(a, b string) bool) bool {
-	return same(name, in.Name) || in.axis.Name != "" && same(name, in.axis.Name+"/"+in.Name)
-}
-
-// named finds the inputs that a channel belongs to, the exact spelling first.
-func (p *player) named(name string) (inputs []*input) {
-	for _, same := range []func(a, b string) bool{exactly, loosely} {
-		for _, in := range p.inputs {
-			if in.is(name, same) {
-				inputs = append(inputs, in)
-			}
-		}
-		if inputs != nil {
-			break
-		}
-	}
-	return inputs
-}
-
-// declared is a channel that a file's header announces.
-type declared struct {
-	id    string   // channels with one id are one signal
-	names []string // the fullest last
-}
-
-// bind gives each input its channel, and returns the inputs by channel id.
-func (p *player) bind(channels []declared) (map[string][]*input, error) {
-	for _, channel := range channels {
-		p.note(channel.names[0])
-	}
-	bound := map[string][]*input{}
-	for _, in := range p.inputs {
-		for _, same := range []func(a, b string) bool{exactly, loosely} {
-			var first *declared
-			for i, channel := range channels {
-				switch {
-				case !slices.ContainsFunc(channel.names, func(name string) bool { return in.is(name, same) }):
-				case first == nil:
-					first = &channels[i]
-				case first.id != channel.id:
-					return nil, fmt.Errorf("two channels could be %q: %q and %q; rename one, or give the pin its full name",
-						in.Name, first.names[len(first.names)-1], channel.names[len(channel.names)-1])
-				}
-			}
-			if first != nil {
-				in.seen = true
-				bound[first.id] = append(bound[first.id], in)
-				break
-			}
-		}
-	}
-	return bound, p.checkSeen()
-}
-
-func (p *player) note(name string) {
-	if name != "" && len(p.found) <= maxListed && !slices.Contains(p.found, name) {
-		p.found = append(p.found, name)
-	}
-}
-
-func (p *player) checkSeen() error {
-	var missing, found []string
-	for _, in := range p.inputs {
-		if !in.seen {
-			missing = append(missing, fmt.Sprintf("%q (%s)", in.Name, strings.TrimSpace(in.axis.Name+" "+in.Role)))
-		}
-	}
-	if missing == nil {
-		return nil
-	}
-	for _, name := range p.found {
-		found = append(found, quote(name))
-	}
-	return fileErrorf("no channel %s; the trace has %s; set each pin in the config to its channel's name",
-		list(missing), cmp.Or(list(found), "none"))
-}
-
-func list(items []string) string {
-	if len(items) > maxListed {
-		return strings.Join(items[:maxListed], ", ") + " and more"
-	}
-	return strings.Join(items, ", ")
-}
-
-// quote shows a piece of the file in an error.
-func quote[T string | []byte](text T) string {
-	if len(text) > 60 {
-		return strconv.Quote(string(text[:60])) + "..."
-	}
-	return strconv.Quote(string(text))
+func (in *input) String() string {
+	return fmt.Sprintf("%q (%s)", in.Name, strings.TrimSpace(in.axis.Name+" "+in.Role))
 }
 
 // advance moves the trace's time to t.
@@ -178,7 +83,7 @@ func (p *player) start(t time.Duration) error {
 		return fmt.Errorf("time runs backwards, to %s from %s; sort the rows by time, or split the file where a new recording starts",
 			p.format(t), p.format(p.now))
 	}
-	p.started, p.now = true, t
+	p.started, p.first, p.now = true, t, t
 	for _, axis := range p.axes {
 		if axis.Begin != nil {
 			axis.Begin(p.origin)
@@ -209,7 +114,7 @@ func (p *player) report(in *input, text []byte, n *numbers) (err error) {
 		return fmt.Errorf("channel %q: %s %w", in.Name, quote(text), err)
 	}
 	p.emit(in.axis, in.next)
-	in.next = sensors.Edge{Input: in.Input}
+	in.next, in.read = sensors.Edge{Input: in.Input}, true
 	return nil
 }
 
@@ -226,7 +131,7 @@ func (p *player) flush() {
 		axis.Feed(axis.edges, p.now)
 		axis.edges = axis.edges[:0]
 	}
-	p.waiting = 0
+	p.reports, p.waiting = p.reports+int64(p.waiting), 0
 }
 
 func (p *player) finish() error {
@@ -234,20 +139,13 @@ func (p *player) finish() error {
 		return fileErrorf("there are no rows below the header; record or export the trace again")
 	}
 	p.flush()
+	if p.now == p.first && p.reports > 2*int64(len(p.inputs)) {
+		return fileErrorf("every row has the same time; export it with finer times, or as VCD")
+	}
+	for _, in := range p.inputs {
+		if in.seen && !in.read {
+			return fileErrorf("the channel %s has no reading; record it again, or take the input out of the config", in)
+		}
+	}
 	return p.checkSeen()
-}
-
-// appendSeconds writes t exactly, with six decimals where they are enough.
-func appendSeconds(b []byte, t time.Duration) []byte {
-	if t < 0 {
-		b, t = append(b, '-'), -t
-	}
-	b = strconv.AppendInt(b, int64(t/time.Second), 10)
-	point := len(b)
-	b = strconv.AppendInt(b, int64(time.Second+t%time.Second), 10)
-	b[point] = '.'
-	if t%time.Microsecond == 0 {
-		b = b[:len(b)-3]
-	}
-	return b
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"time"
 )
 
@@ -19,13 +20,12 @@ type table struct {
 	names     []string
 	headless  bool // the line taken for a header is the first row
 
-	time         int // the column, or -1 where rows are samples at rateHz
-	unit         unit
-	unitStated   bool
-	wholeUnit    unit // of times with no decimals
-	hasWholeUnit bool
-	rateHz       float64
-	samples      int64
+	time       int // the column, or -1 where rows are samples at rateHz
+	unit       unit
+	unitStated bool
+	countNS    float64 // if not 0, a time with no decimals is a count of these
+	rateHz     float64
+	samples    int64
 
 	cells [][]byte
 	row   []byte
@@ -108,9 +108,11 @@ func (t *table) rowTime() (time.Duration, error) {
 	if t.time < 0 {
 		return t.sampleTime()
 	}
-	text, u := t.cells[t.time], t.unit
-	if t.hasWholeUnit && !bytes.ContainsAny(text, ".,eE") {
-		u = t.wholeUnit
+	text := t.cells[t.time]
+	if t.countNS > 0 && !bytes.ContainsAny(text, ".,eE") {
+		if count, err := strconv.ParseUint(string(text), 10, 64); err == nil && float64(count)*t.countNS < maxTime {
+			return time.Duration(math.Round(float64(count) * t.countNS)), nil
+		}
 	}
 	if !t.out.origin.IsZero() {
 		return t.dateTime(text)
@@ -121,7 +123,7 @@ func (t *table) rowTime() (time.Duration, error) {
 			return 0, nil
 		}
 	}
-	at, err := t.numbers.duration(text, u)
+	at, err := t.numbers.duration(text, t.unit)
 	switch {
 	case err == nil:
 		return at, nil

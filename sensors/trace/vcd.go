@@ -40,7 +40,7 @@ func (v *vcd) read() error {
 		switch word[0] {
 		case '#':
 			err = v.advance(word[1:])
-		case '0', '1', 'x', 'X', 'z', 'Z', 'u', 'U', 'w', 'W', 'l', 'L', 'h', 'H', '-':
+		case '0', '1', 'x', 'X', 'z', 'Z', 'U', 'W', 'L', 'H', '-':
 			if len(word) == 1 {
 				return fmt.Errorf("the value %s names no channel; the file may be cut short", quote(word))
 			}
@@ -165,7 +165,10 @@ func (v *vcd) advance(ticks []byte) error {
 
 // change reports a value in binary (kind b) or as text.
 func (v *vcd) change(id, text []byte, kind byte) error {
-	inputs := v.inputs[string(id)]
+	inputs, declared := v.inputs[string(id)]
+	if !declared {
+		return fmt.Errorf("no $var declares the id %s; export the VCD again", quote(id))
+	}
 	if inputs == nil {
 		return nil
 	}

@@ -25,7 +25,6 @@ func (t *table) readWide() error {
 	var columns []column
 	for i := range t.names {
 		for _, in := range bound[strconv.Itoa(i)] {
-			in.seen = false // until its column has a reading
 			columns = append(columns, column{input: in, index: i})
 		}
 	}
@@ -36,7 +35,7 @@ func (t *table) readWide() error {
 			if len(text) == 0 || !isValue(c.Input) && bytes.Equal(text, c.last) {
 				continue
 			}
-			c.last, c.seen = append(c.last[:0], text...), true
+			c.last = append(c.last[:0], text...)
 			if err := t.out.report(c.input, text, &t.numbers); err != nil {
 				return err
 			}

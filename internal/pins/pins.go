@@ -1,0 +1,187 @@
+// Package pins shows what an axis's inputs do, before any filter or model.
+package pins
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/twind/twind/configs"
+	"github.com/twind/twind/sensors"
+)
+
+const (
+	redrawEvery = 100 * time.Millisecond
+	// rateWindow is also the time between plain lines.
+	rateWindow = time.Second
+)
+
+// Show runs sources[i] for axes[i] until ctx ends. It keeps a table up to date
+// on a terminal, and otherwise prints a line an input, once a second and at the end.
+func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, sources []sensors.Source) error {
+	running, ctx := errgroup.WithContext(ctx)
+	epoch := time.Now()
+	var all []*axis
+	for i, source := range sources {
+		a := newAxis(axes[i].Name, axes[i].Sensors)
+		all = append(all, a)
+		running.Go(func() error { return source.Run(ctx, epoch, a.feed) })
+	}
+	format, interval := plainLines, rateWindow
+	if terminal {
+		format, interval = screen, redrawEvery
+		if _, err := io.WriteString(w, clearScreen); err != nil {
+			running.Go(func() error { return err })
+		}
+	}
+	show := func() error {
+		var rows []row
+		for _, a := range all {
+			rows = append(rows, a.rows()...)
+		}
+		_, err := io.WriteString(w, format(time.Since(epoch), rows))
+		return err
+	}
+	running.Go(func() error {
+		for {
+			select {
+			case <-ctx.Done():
+				return nil
+			case <-time.After(interval - time.Since(epoch)%interval):
+				if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < interval/10 {
+					continue // the last lines are about to come
+				}
+				if err := show(); err != nil {
+					return err
+				}
+			}
+		}
+	})
+	if err := running.Wait(); err != nil {
+		return err
+	}
+	return show()
+}
+
+type axis struct {
+	name    string
+	sensors configs.Sensors
+
+	mu          sync.Mutex
+	inputs      []*input
+	unheard     bool
+	windowStart time.Duration
+}
+
+type input struct {
+	configs.Channel
+	last        sensors.Edge
+	known       bool
+	edges, lost uint64
+
+	// The rate is timed from rise to rise, so that it does not flicker by one count.
+	rises               int
+	firstRise, lastRise time.Duration
+	rateHz              float64
+}
+
+func newAxis(name string, s configs.Sensors) *axis {
+	a := &axis{name: name, sensors: s}
+	for _, channel := range s.Channels() {
+		a.inputs = append(a.inputs, &input{Channel: channel})
+	}
+	return a
+}
+
+func (a *axis) feed(edges []sensors.Edge, now time.Duration) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for _, edge := range edges {
+		if edge.Input == sensors.Link {
+			a.unheard = !edge.Level
+		}
+		for _, in := range a.inputs {
+			if in.Input == edge.Input {
+				in.take(edge)
+			}
+		}
+	}
+	// A little short of a second, so that each plain line has a new rate.
+	if window := now - a.windowStart; window >= rateWindow*8/10 {
+		for _, in := range a.inputs {
+			in.rateHz = float64(in.rises) / window.Seconds()
+			if span := in.lastRise - in.firstRise; in.rises > 1 && span > window/2 {
+				in.rateHz = float64(in.rises-1) / span.Seconds()
+			}
+			in.rises = 0
+		}
+		a.windowStart = now
+	}
+}
+
+func (in *input) isValue() bool {
+	return in.Input == sensors.Position || in.Input == sensors.Speed || in.Input == sensors.Force
+}
+
+func (in *input) take(edge sensors.Edge) {
+	value := in.isValue()
+	if !edge.Found && (value || in.known && edge.Level != in.last.Level) {
+		in.edges++
+		if value || edge.Level {
+			if in.rises++; in.rises == 1 {
+				in.firstRise = edge.At
+			}
+			in.lastRise = edge.At
+		}
+	}
+	in.last, in.known, in.lost = edge, true, in.lost+uint64(edge.Lost)
+}
+
+func (a *axis) rows() (rows []row) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for _, in := range a.inputs {
+		level := "0"
+		switch {
+		case !in.known:
+			level = "-"
+		case in.isValue():
+			level = strconv.FormatFloat(in.last.Value, 'g', 7, 64)
+		case in.last.Level:
+			level = "1"
+		}
+		rows = append(rows, row{a.name, in.Role, in.Name, level,
+			strconv.FormatUint(in.edges, 10), fmt.Sprintf("%.1f", in.rateHz), strconv.FormatUint(in.lost, 10), a.meaning(in)})
+	}
+	return rows
+}
+
+// meaning reads an input as the config says to, so that a wrong active or pulses_per_rev shows.
+func (a *axis) meaning(in *input) string {
+	either := func(line configs.Line, active, inactive string) string {
+		if in.last.Level == (line.Active != "low") {
+			return active
+		}
+		return inactive
+	}
+	switch {
+	case a.unheard:
+		return "no link"
+	case !in.known:
+		return "nothing heard"
+	case in.Input == sensors.Tacho:
+		return fmt.Sprintf("%.0f rpm", in.rateHz*60/float64(a.sensors.Tacho.PulsesPerRev))
+	case in.Input == sensors.Scale:
+		return fmt.Sprintf("%.1f mm/s", in.rateHz*4*a.sensors.Scale.MMPerCount)
+	case in.Input == sensors.Direction:
+		return either(*a.sensors.Direction, "forward", "reverse")
+	case in.Input >= sensors.FirstMarker:
+		return either(a.sensors.Markers[in.Input-sensors.FirstMarker].Line, "table here", "clear")
+	}
+	return map[sensors.Input]string{sensors.Position: "mm", sensors.Speed: "rpm", sensors.Force: "N"}[in.Input]
+}
