@@ -110,15 +110,16 @@ func (r *reporter) pastAlarm(list []byte, a *twin.Alarm) []byte {
 // heartbeat is due anyway, so forecasts that drift never make an idle axis talk.
 func (r *reporter) putState(s *twin.State, clock time.Duration) {
 	wearPeriod, heartbeatPeriod := int64(clock/wearInterval), int64(clock/r.heartbeat)
-	worn := r.changed(revolutionsIndex, value{number: s.Revolutions}) || r.changed(lifeUsedIndex, value{number: s.LifeUsed})
-	slowToo := !r.told[revolutionsIndex].ever || heartbeatPeriod != r.heartbeatPeriod || worn && wearPeriod != r.wearPeriod
+	life, toldLife := value{number: s.LifeUsed}, r.told[lifeUsedIndex]
+	worn := r.changed(lifeUsedIndex, life) || r.changed(revolutionsIndex, value{number: s.Revolutions})
+	slowToo := worn && wearPeriod != r.wearPeriod || heartbeatPeriod != r.heartbeatPeriod ||
+		!toldLife.ever || toldLife.bad != r.bad(lifeUsedIndex, life)
 	if slowToo {
 		r.wearPeriod, r.heartbeatPeriod = wearPeriod, heartbeatPeriod
 	}
 	for i := range heartbeatIndex {
-		d := &definitions[i]
-		if v := d.read(s); !d.slow || slowToo || r.bad(i, v) != r.told[i].bad {
-			r.put(i, v)
+		if d := &definitions[i]; slowToo || !d.slow {
+			r.put(i, d.read(s))
 		}
 	}
 }

@@ -38,7 +38,7 @@ type session struct {
 	list        []byte
 }
 
-func (s *session) serve(conn *mqttconn.Conn) {
+func (s *session) serve(daemon context.Context, conn *mqttconn.Conn) {
 	s.link = conn
 	ctx, hostLeft := context.WithCancel(conn.Context())
 	defer hostLeft()
@@ -52,15 +52,15 @@ func (s *session) serve(conn *mqttconn.Conn) {
 	}
 	select {
 	case <-hostCame:
-		s.run(ctx)
+		s.run(daemon, ctx)
 	case <-patience:
 	case <-ctx.Done():
 	}
 	conn.Leave(s.death())
 }
 
-// run reports from the birth until ctx ends.
-func (s *session) run(ctx context.Context) {
+// run reports from the birth until ctx ends: with the daemon, the link or the primary host.
+func (s *session) run(daemon, ctx context.Context) {
 	s.inbox.askForBirth()
 	var history sync.WaitGroup
 	history.Go(func() { s.catchUp(ctx) })
@@ -75,7 +75,7 @@ func (s *session) run(ctx context.Context) {
 		case <-ctx.Done():
 		}
 	}
-	if s.host.isOnline() { // else nobody is listening, and NDEATH is due at once
+	if daemon.Err() != nil {
 		s.locked(s.sendLastWords)
 	}
 	history.Wait()

@@ -114,7 +114,7 @@ func (n *node) Run(ctx context.Context) {
 		s = &session{node: n, number: uint8(n.bdSeq.Next())}
 		return s.death()
 	}
-	n.client.Run(ctx, will, func(conn *mqttconn.Conn) { s.serve(conn) })
+	n.client.Run(ctx, will, func(conn *mqttconn.Conn) { s.serve(ctx, conn) })
 }
 
 func (n *node) Sample(s *twin.State) {
