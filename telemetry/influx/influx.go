@@ -31,8 +31,8 @@ const (
 )
 
 type sink struct {
-	writer
-	newest
+	writer    writer
+	newest    newest
 	samples   telemetry.Queue[twin.State]
 	events    telemetry.Queue[twin.Event]
 	transport *http.Transport
@@ -62,41 +62,55 @@ func newSink(cfg configs.InfluxDB, transport *http.Transport, samples telemetry.
 			health: telemetry.Health{Name: "influxdb"},
 			size:   batchLines,
 		},
-		newest:  newest{axes: map[string]*latest{}},
+		newest:  newest{due: make(chan struct{}, 1), axes: map[string]*latest{}},
 		samples: samples, events: events, transport: transport,
 	}
 }
 
+// Sample keeps the state in case the stored samples are behind.
+func (s *sink) Sample(state *twin.State) { s.newest.keep(state) }
+
 // Alarm does nothing: alarms reach InfluxDB as events.
 func (s *sink) Alarm(twin.Alarm) {}
 
-// Run drains both queues, each at its own pace.
+// Health reports on the writes so far.
+func (s *sink) Health() telemetry.Health {
+	health := s.writer.report()
+	health.Dropped = s.newest.lost()
+	return health
+}
+
+// Run drains each queue at its own pace.
 func (s *sink) Run(ctx context.Context) {
 	defer s.transport.CloseIdleConnections()
 	writing, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
 	var drains sync.WaitGroup
 	drains.Go(func() {
-		live := sampleEncoder()
-		drain(ctx, writing, &s.writer, s.samples, sampleEncoder(), func(last *twin.State) lines { return live.encode(s.aheadOf(last.Time)) })
+		drain(ctx, writing, &s.writer, s.samples, sampleEncoder(), func(last *twin.State, stored, rejected int) {
+			s.writer.count(stored, rejected)
+			s.newest.overtake(last.Time)
+		})
 	})
 	drains.Go(func() {
-		drain(ctx, writing, &s.writer, s.events, eventEncoder(), func(*twin.Event) lines { return lines{} })
+		drain(ctx, writing, &s.writer, s.events, eventEncoder(), func(_ *twin.Event, stored, rejected int) { s.writer.count(stored, rejected) })
 	})
+	drains.Go(func() { drain(ctx, writing, &s.writer, &s.newest, sampleEncoder(), func(*twin.State, int, int) {}) })
 	<-ctx.Done()
 	defer time.AfterFunc(goodbye, stop).Stop()
 	drains.Wait()
 }
 
-// drain delivers a queue, and prepares each batch while the one before is on
-// its way. ahead gives the lines to send before a batch with that last record.
-func drain[T any](ctx, writing context.Context, w *writer, queue telemetry.Queue[T], e *encoder[T], ahead func(last *T) lines) {
+// drain delivers a queue until writing ends, and prepares each batch while the
+// one before is on its way. It tells delivered of each batch and its last record.
+func drain[T any](ctx, writing context.Context, w *writer, queue telemetry.Queue[T], e *encoder[T], delivered func(last *T, stored, rejected int)) {
 	type prepared struct {
 		lines
 		last T
 		done func()
 	}
 	writing, stop := context.WithCancel(writing)
+	defer stop()
 	ready := make(chan prepared)
 	go func() {
 		defer close(ready)
@@ -113,22 +127,14 @@ func drain[T any](ctx, writing context.Context, w *writer, queue telemetry.Queue
 		}
 	}()
 	for batch := range ready {
-		if writing.Err() != nil {
-			continue // no later batch may be acknowledged; wait for the reader to end
-		}
-		stored := 0
-		_, ok := w.deliver(writing, ctx.Done(), ahead(&batch.last))
-		if ok {
-			stored, ok = w.deliver(writing, ctx.Done(), batch.lines)
-		}
-		if !ok {
-			stop()
+		stored, ok := w.deliver(writing, ctx.Done(), batch.lines)
+		if !ok || writing.Err() != nil {
+			stop() // acknowledging a later batch would lose this one
 			continue
 		}
-		w.count(stored, len(batch.ends)-stored)
 		batch.done()
+		delivered(&batch.last, stored, len(batch.ends)-stored)
 	}
-	stop()
 }
 
 // next waits for a batch until ctx ends, and after that takes what is there.

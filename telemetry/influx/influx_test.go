@@ -309,8 +309,21 @@ func TestLiveSamplesOvertakeABacklog(t *testing.T) {
 		s.Sample(&states[backlog])
 		s.queue.add(states[backlog])
 		s.settled(t, backlog+1, 0)
-		if at := slices.Index(s.stored, backlog+1); at != batchLines {
-			t.Errorf("the live sample came after %d others; want after the batch under way", at)
+		if at := slices.Index(s.stored, backlog+1); at > 2*batchLines {
+			t.Errorf("the live sample waited for %d others", at)
+		}
+	})
+}
+
+func TestLiveSamplesGoOnWhenNothingCanBeStored(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := startScripted(t, nil, store)
+		for range 3 {
+			s.Sample(&twin.State{Axis: "x", Time: time.Now()})
+			time.Sleep(time.Second)
+		}
+		if s.stop(); len(s.requests) != 3 || len(s.stored) != 0 || s.Health().Dropped != 0 {
+			t.Errorf("made %d requests with the seqs %v; want 3 with none", len(s.requests), s.stored)
 		}
 	})
 }

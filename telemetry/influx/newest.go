@@ -1,22 +1,27 @@
 package influx
 
 import (
+	"context"
 	"sync"
 	"time"
 
+	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )
 
 // backlogAge is how far behind the live samples a batch must be to count as a backlog.
 const backlogAge = 5 * time.Second
 
-// newest holds each axis's latest sample, to send ahead of a backlog. When its
-// turn comes it is written again, over itself.
+// newest is a queue of each axis's latest sample, for when the stored samples
+// are not live: they are a backlog, or the disk has failed and there are none.
+// A stored sample sent early is written again in its turn, over itself.
 type newest struct {
-	mu     sync.Mutex
-	axes   map[string]*latest
-	time   time.Time
-	sentAt time.Time
+	due chan struct{}
+
+	mu      sync.Mutex
+	axes    map[string]*latest
+	time    time.Time // of the latest sample
+	dropped uint64
 }
 
 type latest struct {
@@ -24,32 +29,59 @@ type latest struct {
 	sent  bool
 }
 
-// Sample keeps a state, unless it repeats a seq: that one was not stored.
-func (n *newest) Sample(state *twin.State) {
+// keep takes a live sample. One that the store could not take has seq 0.
+func (n *newest) keep(state *twin.State) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	last := n.axes[state.Axis]
 	if last == nil {
 		last = &latest{}
 		n.axes[state.Axis] = last
+	} else if !last.sent && last.state.Seq == 0 {
+		n.dropped++
 	}
-	if state.Seq != last.state.Seq {
-		*last, n.time = latest{state: *state}, state.Time
+	*last, n.time = latest{state: *state}, state.Time
+	if state.Seq == 0 {
+		n.release()
 	}
 }
 
-// aheadOf returns the samples that should overtake a batch from the given time, at most once a second.
-func (n *newest) aheadOf(batch time.Time) []twin.State {
+// overtake releases the samples if the stored ones have only reached the given time.
+func (n *newest) overtake(reached time.Time) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.time.Sub(batch).Abs() < backlogAge || time.Since(n.sentAt) < time.Second {
-		return nil
+	if n.time.Sub(reached).Abs() >= backlogAge {
+		n.release()
 	}
-	var states []twin.State
+}
+
+func (n *newest) release() {
+	select {
+	case n.due <- struct{}{}:
+	default:
+	}
+}
+
+// Next waits for a release, and returns the samples that it has not returned before.
+func (n *newest) Next(ctx context.Context, _ int) (telemetry.Batch[twin.State], error) {
+	batch := telemetry.Batch[twin.State]{Done: func() {}}
+	select {
+	case <-ctx.Done():
+		return batch, ctx.Err()
+	case <-n.due:
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
 	for _, last := range n.axes {
-		if !last.sent && last.state.Seq > 0 {
-			states, last.sent, n.sentAt = append(states, last.state), true, time.Now()
+		if !last.sent {
+			batch.Records, last.sent = append(batch.Records, last.state), true
 		}
 	}
-	return states
+	return batch, nil
+}
+
+func (n *newest) lost() uint64 {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.dropped
 }

@@ -117,8 +117,7 @@ func (w *writer) count(sent, rejected int) {
 	w.health.Rejected += uint64(rejected)
 }
 
-// Health reports on the writes so far.
-func (w *writer) Health() telemetry.Health {
+func (w *writer) report() telemetry.Health {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	return w.health
