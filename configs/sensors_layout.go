@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -158,6 +159,11 @@ func (s *Sensors) fit(strokeMM float64) error {
 	for i, m := range s.Markers {
 		if m.AtMM < -m.WidthMM/2 || m.AtMM > strokeMM+m.WidthMM/2 {
 			return badKey(fmt.Sprintf("markers[%d].at_mm", i), "the table never reaches %g mm; its stroke is 0 to %g", m.AtMM, strokeMM)
+		}
+	}
+	for i, fault := range s.Mock.Faults {
+		if fault.Marker != "" && !slices.ContainsFunc(s.Markers, func(m Marker) bool { return m.Name == fault.Marker }) {
+			return badKey(fmt.Sprintf("mock.faults[%d].marker", i), "no marker is named %q; give the name of one in markers", fault.Marker)
 		}
 	}
 	return nil

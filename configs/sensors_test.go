@@ -49,6 +49,7 @@ func TestSensorsThatCannotWorkAreRefused(t *testing.T) {
 		"markers: [{pin: a, at_mm: 0}, {name: a, pin: b, at_mm: 99}]":             `two markers are named "a"`,
 		"markers: [{pin: a, at_mm: 1500}]":                                        "markers[0].at_mm: the table never reaches 1500 mm",
 		"markers: [" + strings.Repeat("{},", 33) + "]":                            "markers: has 33 entries; the limit is 32",
+		"backend: mock, mock: {faults: [{kind: cut_marker, marker: top}]}":        `faults[0].marker: no marker is named "top"`,
 		"backend: mqtt, tacho: {pin: a, pulses_per_rev: 4}":                       "tacho.topic: is missing",
 		"backend: mqtt, tacho: {topic: a, pin_b: b, pulses_per_rev: 4}":           "quadrature cannot be read over MQTT",
 		"backend: mqtt, speed: {topic: 'plc/#'}":                                  "speed.topic: must be one topic",
