@@ -1,0 +1,286 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/twind/twind/twin"
+)
+
+const (
+	// commitEvery leaves room, within the second that a kill may lose, for the
+	// sources' delay and for the commit itself.
+	commitEvery = 800 * time.Millisecond
+	retryEvery  = 5 * time.Second
+	stuckAfter  = 10 * time.Second
+	// Fewer acknowledged samples than this are not worth a commit of their own:
+	// at worst they are sent again.
+	ackedSamplesWorthACommit = 100
+)
+
+// writer is the commit loop's own state.
+type writer struct {
+	db             *sql.DB // nil until connected, and after a failure
+	file           os.FileInfo
+	generation     uint64
+	schemaSum      uint32
+	failed         time.Time
+	ledgerWritten  time.Time
+	lossesReported time.Time
+
+	spare      []twin.State // swapped with newSamples
+	sampleRows []row        // encoded, and not yet committed
+	samplesEnd position     // past those
+
+	cleared bool // the damaged store is already set aside
+
+	// Left for the next good commit to do.
+	firstEver, badCopy, wholeLedger bool
+	salvaged                        []loggedEvent
+	historyMoves                    [][2]string
+}
+
+// batch is what one commit writes, beside the writer's sampleRows.
+type batch struct {
+	snapshot
+	ledgerRows []int
+	events     []loggedEvent
+	final      bool
+}
+
+func (s *Store) commitLoop(ctx context.Context) {
+	tick := time.NewTicker(commitEvery)
+	defer tick.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+		case <-s.commitSoon:
+		}
+		began := time.Now()
+		_ = s.commit(false) // a failure shows as Fault
+		// In a storm of events this gathers them, and keeps the loop to a share of a core.
+		time.Sleep(min(5*time.Since(began), 100*time.Millisecond))
+	}
+}
+
+// commit writes all that is new, if anything is. After a failure it is all
+// still in memory for the next try.
+func (s *Store) commit(final bool) (err error) {
+	w := &s.writer
+	s.mu.Lock()
+	ticket := s.asked
+	samples := s.newSamples
+	s.newSamples, w.spare = w.spare[:0], samples
+	seqs := make([]uint64, len(s.accounts))
+	for i, a := range s.accounts {
+		seqs[i] = a.seq
+	}
+	s.mu.Unlock()
+	// Wear is collected after the samples, so that it is never behind one of them.
+	if s.hooks.Collect != nil {
+		s.hooks.Collect()
+	}
+	s.encode(samples)
+
+	resting := !final && !w.failed.IsZero() && time.Since(w.failed) < retryEvery
+	if !resting && (final || len(samples) > 0 || s.worthACommit()) {
+		stuck := time.AfterFunc(stuckAfter, func() { s.setWriteFault("the disk does not answer") })
+		err = s.write(seqs, final)
+		stuck.Stop()
+		s.settle(err, ticket)
+	}
+	if s.hooks.Stored != nil && w.failed.IsZero() {
+		for i := range samples {
+			s.hooks.Stored(&samples[i])
+		}
+	}
+	return err
+}
+
+func (s *Store) encode(samples []twin.State) {
+	w := &s.writer
+	if len(w.sampleRows) == 0 {
+		w.samplesEnd = s.samples.End
+	}
+	if len(s.options.SampleSinks) == 0 {
+		return
+	}
+	for some := range slices.Chunk(samples, mostSamplesARow) {
+		data := encodeSamples(some)
+		w.samplesEnd = w.samplesEnd.after(len(data)+sampleRowOverhead, len(some))
+		w.sampleRows = append(w.sampleRows, row{w.samplesEnd, seal(data, w.samplesEnd.place())})
+	}
+}
+
+func (s *Store) worthACommit() bool {
+	historyDue := s.history.due()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.reportLosses(false)
+	return historyDue || s.mustCommit || !s.writer.failed.IsZero() || s.events.acked > 0 || s.samples.acked >= ackedSamplesWorthACommit ||
+		time.Since(s.writer.ledgerWritten) >= syncEvery && slices.ContainsFunc(s.accounts, func(a *Account) bool { return a.stale })
+}
+
+func (s *Store) write(seqs []uint64, final bool) error {
+	err := s.connect()
+	if err == nil {
+		err = s.capOutbox(s.writer.db)
+	}
+	b := s.gather(seqs, final)
+	if err == nil {
+		err = s.transact(b)
+	}
+
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	// The second copy may still be writable when the store is not.
+	s.latest = &b.snapshot
+	if s.mustSync {
+		s.mustSync = false
+		nudge(s.syncSoon)
+	}
+	if err != nil {
+		return err
+	}
+	w := &s.writer
+	s.samples.End, s.events.End = b.Head.Samples.End, b.Head.Events.End
+	s.newEvents = slices.Delete(s.newEvents, 0, len(b.events))
+	s.unsavedSamples = len(s.newSamples)
+	if w.cleared {
+		s.damage, w.cleared = nil, false
+	}
+	w.sampleRows, w.salvaged, w.historyMoves, w.wholeLedger = nil, nil, nil, false
+	return nil
+}
+
+// gather takes a consistent view of what is to be written.
+func (s *Store) gather(seqs []uint64, final bool) *batch {
+	w := &s.writer
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.reportLosses(final)
+	w.generation++
+	b := &batch{events: slices.Clone(s.newEvents), final: final}
+	b.Head = head{
+		Version: schemaVersion, SchemaSum: w.schemaSum, Generation: w.generation, Time: time.Now().UTC(), Running: !final,
+		Connects: s.connects, Samples: s.samples.clone(), Events: s.events.clone(), Unreported: s.unreported,
+		Tallies: make([]tally, len(s.accounts)),
+	}
+	b.Head.Samples.End, b.Head.Events.End = w.samplesEnd, s.eventsEnd
+	b.Entries = make([]entry, len(s.accounts))
+	ledgerDue := final || time.Since(w.ledgerWritten) >= syncEvery
+	if ledgerDue {
+		w.ledgerWritten = time.Now()
+	}
+	for i, a := range s.accounts {
+		b.Head.Tallies[i], b.Entries[i] = tally{seqs[i], a.Memory.Wear}, a.entry
+		if w.wholeLedger || a.urgent || a.stale && ledgerDue {
+			b.ledgerRows = append(b.ledgerRows, i)
+			a.stale, a.urgent = false, false
+		}
+	}
+	s.mustCommit, s.samples.acked, s.events.acked = false, 0, 0
+	return b
+}
+
+func (s *Store) transact(b *batch) error {
+	if before := s.options.BeforeWrite; before != nil {
+		if err := before(); err != nil {
+			return err
+		}
+	}
+	w, ctx := &s.writer, context.Background()
+	tx, err := w.db.Begin()
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback() //nolint:errcheck // does nothing after Commit
+	if w.wholeLedger {
+		if err := w.prepare(ctx, tx); err != nil {
+			return err
+		}
+		b.Head.SchemaSum = w.schemaSum
+	}
+	if err := w.writeBatch(tx, b); err != nil {
+		return err
+	}
+	historyCommitted, err := s.history.flush(ctx, tx, b.final)
+	if err != nil {
+		return err
+	}
+	if err := tx.Commit(); err != nil {
+		return err
+	}
+	historyCommitted()
+	return nil
+}
+
+func (w *writer) writeBatch(tx *sql.Tx, b *batch) error {
+	// Deleting first leaves room in the same page for what is new.
+	if _, err := tx.Exec(`DELETE FROM samples WHERE end_byte <= ?`, b.Head.Samples.oldest().Byte); err != nil {
+		return err
+	}
+	for _, r := range w.sampleRows {
+		if _, err := tx.Exec(`INSERT OR REPLACE INTO samples VALUES (?, ?, ?)`, r.end.Byte, r.end.Count, r.data); err != nil {
+			return err
+		}
+	}
+	if len(b.events) > 0 {
+		if err := trimLog(tx, b.Head.Events); err != nil {
+			return err
+		}
+		if err := writeEvents(tx, b.events); err != nil {
+			return err
+		}
+	}
+	for _, i := range b.ledgerRows {
+		if err := writeRow(tx, "ledger", i, b.Entries[i]); err != nil {
+			return err
+		}
+	}
+	return writeRow(tx, "head", 0, b.Head)
+}
+
+// settle makes a commit's outcome known.
+func (s *Store) settle(err error, ticket uint64) {
+	fault := ""
+	s.writer.failed = time.Time{}
+	if err != nil {
+		s.writer.failed, fault = time.Now(), describe(s.noticeDamage(err))
+		// Closing folds the WAL into the store, which on a full disk can make room.
+		s.disconnect()
+		s.reader.Swap(openToInspect(s.path(storeFile))).Close()
+	}
+	s.mu.Lock()
+	s.answered = ticket
+	s.mu.Unlock()
+	s.setWriteFault(fault)
+}
+
+func (s *Store) setWriteFault(cause string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.setFault(&s.writeFault, cause)
+	s.broadcast()
+}
+
+// setFault logs a fault as it comes and as it goes. The caller holds mu.
+func (s *Store) setFault(fault *string, cause string) {
+	if cause != "" {
+		cause = fmt.Sprintf("cannot write to %s: %s", s.options.Dir, cause)
+	}
+	switch {
+	case cause == *fault:
+	case cause == "":
+		s.log.Info("the state folder can be written again")
+	default:
+		s.log.Error("storage fault; twind carries on from memory", "cause", cause)
+	}
+	*fault = cause
+}

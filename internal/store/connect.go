@@ -1,0 +1,118 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/twind/twind/twin"
+)
+
+// connect makes sure that the writer has a sound store to write to.
+func (s *Store) connect() error {
+	w, path := &s.writer, s.path(storeFile)
+	if w.file != nil {
+		// SQLite would go on writing to a deleted file.
+		if now, err := os.Stat(path); errors.Is(err, os.ErrNotExist) || err == nil && !os.SameFile(now, w.file) {
+			s.markDamaged(errors.New("it was deleted or replaced"))
+		}
+	}
+	s.mu.Lock()
+	damage := s.damage
+	s.mu.Unlock()
+	if damage == nil && w.db != nil {
+		return nil
+	}
+	s.disconnect()
+	if err := s.clearTheWay(damage); err != nil {
+		return err
+	}
+	w.db, w.wholeLedger = openToWrite(path), true
+	if _, err := w.db.Exec(`PRAGMA journal_mode = WAL`); err != nil {
+		return err
+	}
+	s.reader.Store(openToRead(path))
+	var err error
+	w.file, err = os.Stat(path)
+	return err
+}
+
+// clearTheWay sets damaged files aside, and readies the folder for a new store.
+func (s *Store) clearTheWay(damage error) error {
+	w := &s.writer
+	if err := os.MkdirAll(s.options.Dir, 0o750); err != nil {
+		return err
+	}
+	var names []string
+	if damage != nil && !w.cleared {
+		names = append(names, storeFile, walFile)
+		if w.file != nil {
+			s.giveUpRunningStore(damage)
+		}
+	}
+	if w.badCopy {
+		names = append(names, copyFile)
+	}
+	aside, err := setAside(s.options.Dir, names...)
+	if err != nil {
+		return err
+	}
+	if aside != "" {
+		s.log.Error("damaged files are set aside", "folder", aside)
+	}
+	w.badCopy, w.cleared = false, damage != nil
+	if w.firstEver && !exists(s.path(copyFile)) {
+		return writeCopy(s.path(copyFile), &snapshot{Head: head{Version: schemaVersion}})
+	}
+	return nil
+}
+
+// giveUpRunningStore is for damage found after start-up, when the wear is safe in memory.
+func (s *Store) giveUpRunningStore(damage error) {
+	s.writer.file = nil
+	events := readableEvents(s.path(storeFile))
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.salvage(slices.DeleteFunc(events, func(e loggedEvent) bool { return e.end.Byte > s.events.End.Byte }))
+	s.announce(twin.Ledger, fmt.Sprintf("The store is damaged (%v) and is set aside, with its history and undelivered samples. No wear is lost.", damage))
+	s.mustSync = true
+}
+
+func (s *Store) disconnect() {
+	// The writer goes last, and so is the one to fold in the WAL.
+	s.reader.Load().Close()
+	if w := &s.writer; w.db != nil {
+		w.db.Close()
+		w.db = nil
+	}
+}
+
+// prepare starts the first commit on a connection. It makes the tables of a
+// new store, so that there never is one with tables and no wear.
+func (w *writer) prepare(ctx context.Context, tx *sql.Tx) error {
+	var version int
+	if err := tx.QueryRow(`PRAGMA user_version`).Scan(&version); err != nil {
+		return err
+	}
+	statements := `DELETE FROM ledger`
+	if version == 0 {
+		statements = fmt.Sprintf("%s; PRAGMA user_version = %d", schema, schemaVersion)
+	}
+	if _, err := tx.Exec(statements); err != nil {
+		return err
+	}
+	for _, move := range w.historyMoves {
+		if err := renameHistory(ctx, tx, move[0], move[1]); err != nil {
+			return err
+		}
+	}
+	if err := writeEvents(tx, w.salvaged); err != nil {
+		return err
+	}
+	var err error
+	w.schemaSum, err = schemaSum(tx)
+	return err
+}

@@ -1,0 +1,171 @@
+package store
+
+import (
+	"cmp"
+	"database/sql"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/twind/twind/twin"
+)
+
+const reportLossesEvery = time.Hour
+
+// position is a place in a stream, as the bytes and the records that ever came
+// before it. The size of a backlog is then a subtraction.
+type position struct {
+	Byte  int64  `json:"byte"`
+	Count uint64 `json:"count"`
+}
+
+func (p position) after(bytes, records int) position {
+	return position{p.Byte + int64(bytes), p.Count + uint64(records)}
+}
+
+func (p position) compare(other position) int { return cmp.Compare(p.Byte, other.Byte) }
+
+func (p position) place() uint64 { return uint64(p.Byte)*0x9e3779b97f4a7c15 + p.Count }
+
+// row is sealed records, and where they end.
+type row struct {
+	end  position
+	data []byte
+}
+
+// places are where a stream ends, and how far each sink has acknowledged it.
+type places struct {
+	End     position            `json:"end"`
+	Cursors map[string]position `json:"cursors,omitempty"`
+}
+
+func (p places) clone() places { return places{p.End, maps.Clone(p.Cursors)} }
+
+// oldest is the place of the sink that is furthest behind.
+func (p places) oldest() position {
+	oldest := p.End
+	for _, cursor := range p.Cursors {
+		if cursor.Byte < oldest.Byte {
+			oldest = cursor
+		}
+	}
+	return oldest
+}
+
+func (p places) waitingBytes() int64 { return p.End.Byte - p.oldest().Byte }
+
+func (p places) waiting(sink string) uint64 {
+	return p.End.Count - min(p.End.Count, p.Cursors[sink].Count)
+}
+
+// stream is the committed samples or events.
+type stream struct {
+	places
+	table   string
+	dropped map[string]uint64 // by sink, since start-up
+	acked   uint64            // records since the last commit
+}
+
+// keepOnly starts new sinks at the end, and forgets removed ones so that they
+// do not pin the outbox. It returns a message for each backlog that goes.
+func (st *stream) keepOnly(sinks []string) (forgotten []string) {
+	for _, sink := range slices.Sorted(maps.Keys(st.Cursors)) {
+		if n := st.waiting(sink); n > 0 && !slices.Contains(sinks, sink) {
+			forgotten = append(forgotten, fmt.Sprintf("%s is no longer in the config; the %d %s that waited for it will not be sent.", sink, n, st.table))
+		}
+	}
+	cursors := map[string]position{}
+	for _, sink := range sinks {
+		cursor, known := st.Cursors[sink]
+		// A cursor is past the end if events were sent from memory and never saved.
+		if !known || cursor.Byte > st.End.Byte {
+			cursor = st.End
+		}
+		cursors[sink] = cursor
+	}
+	st.Cursors = cursors
+	return forgotten
+}
+
+// skipTo gives up the records before a place, and returns how many were still wanted.
+func (st *stream) skipTo(to position) (lost uint64) {
+	for sink, cursor := range st.Cursors {
+		if cursor.Byte < to.Byte {
+			n := to.Count - min(to.Count, cursor.Count)
+			st.Cursors[sink], lost = to, max(lost, n)
+			st.drop(sink, n)
+		}
+	}
+	return lost
+}
+
+// countLost counts records that never got in. It returns n, or 0 if no sink wanted them.
+func (st *stream) countLost(n uint64) (lost uint64) {
+	for sink := range st.Cursors {
+		st.drop(sink, n)
+		lost = n
+	}
+	return lost
+}
+
+func (st *stream) drop(sink string, n uint64) {
+	if st.dropped == nil {
+		st.dropped = map[string]uint64{}
+	}
+	st.dropped[sink] += n
+}
+
+// capOutbox gives up the oldest samples, and only with none left the oldest
+// events, until what waits fits the cap.
+func (s *Store) capOutbox(db querier) error {
+	s.mu.Lock()
+	samples, events := s.samples.clone(), s.events.clone()
+	s.mu.Unlock()
+	limit := s.options.OutboxBytes
+	firstSample, err := cutToFit(db, "samples", samples, max(limit-events.waitingBytes(), 0))
+	if err != nil {
+		return err
+	}
+	firstEvent, err := cutToFit(db, "events", events, limit)
+	if err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.unreported.Samples += s.samples.skipTo(firstSample)
+	s.unreported.Events += s.events.skipTo(firstEvent)
+	return nil
+}
+
+// cutToFit finds the first place from which the rest of a stream fits in room.
+func cutToFit(db querier, table string, p places, roomBytes int64) (cut position, err error) {
+	if p.waitingBytes() <= roomBytes {
+		return cut, nil
+	}
+	err = db.QueryRow(`SELECT end_byte, end_count FROM `+table+` WHERE end_byte BETWEEN ? AND ? ORDER BY 1 LIMIT 1`,
+		p.End.Byte-roomBytes, p.End.Byte).Scan(&cut.Byte, &cut.Count)
+	if errors.Is(err, sql.ErrNoRows) {
+		return p.End, nil
+	}
+	return cut, err
+}
+
+// losses counts records that were given up.
+type losses struct {
+	Samples uint64 `json:"samples"`
+	Events  uint64 `json:"events"`
+}
+
+// reportLosses logs the first loss at once, and later ones as hourly sums. The caller holds mu.
+func (s *Store) reportLosses(final bool) {
+	w := &s.writer
+	if s.unreported == (losses{}) || !final && !w.lossesReported.IsZero() && time.Since(w.lossesReported) < reportLossesEvery {
+		return
+	}
+	lost := s.unreported
+	s.unreported, w.lossesReported = losses{}, time.Now()
+	s.announce(twin.Dropped, fmt.Sprintf("The outbox dropped %d samples and %d events of this daemon's axes undelivered: it reached store.outbox_mb, or the disk failed. Wear is not affected.",
+		lost.Samples, lost.Events))
+}

@@ -1,0 +1,227 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"runtime"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/twind/twind/twin"
+)
+
+func TestQueues(t *testing.T) {
+	onFakeClock(t, "what is not acknowledged comes again, for each sink alone", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		for _, message := range []string{"raise", "clear", "raise again"} {
+			r.logEvent(twin.Raised, message)
+		}
+		queue := r.EventQueue("mqtt")
+		first, _ := queue.Next(context.Background(), 1)
+		second, _ := queue.Next(context.Background(), 1)
+		first.Done()
+		time.Sleep(time.Second)
+
+		r = start(t, r.killed())
+		again := drain(r.EventQueue("mqtt"))
+		want(t, "MQTT's", messagesOf(again[:2]), []string{"clear", "raise again"})
+		want(t, "id", again[0].ID, second.Records[0].ID)
+		all, ids := drain(r.EventQueue("influxdb")), map[string]bool{}
+		want(t, "InfluxDB's", messagesOf(all[:3]), []string{"raise", "clear", "raise again"})
+		for _, e := range all {
+			ids[e.ID] = true
+		}
+		want(t, "unique ids", len(ids), 4)
+	})
+	onFakeClock(t, "a removed sink does not pin the outbox, and a new one starts at the end", func(t *testing.T) {
+		o := options(t, "feeder")
+		r := start(t, o)
+		r.run(5)
+		r.close()
+		o.SampleSinks = []string{"sparkplug"}
+		r = start(t, o)
+		r.wantLogged(twin.Dropped, "influxdb is no longer in the config; the 5 samples")
+		want(t, "rows", r.rows("samples"), 0)
+		r.run(2)
+		wantSeqs(t, drain(r.SampleQueue("sparkplug")), 6, 7)
+	})
+	onFakeClock(t, "the cap drops the oldest samples first and events last", func(t *testing.T) {
+		o := options(t, "feeder")
+		o.OutboxBytes = 20_000
+		r := start(t, o)
+		r.logEvent(twin.Raised, "oldest of all")
+		r.run(300)
+		samples := r.backlog("influxdb_samples")
+		if size := r.Report().OutboxBytes; size > 20_400 || size < 19_000 || r.rows("samples") != int(samples.Waiting) {
+			t.Errorf("%d bytes and %d rows for %+v", size, r.rows("samples"), samples)
+		}
+		want(t, "dropped events", r.backlog("mqtt_events").Dropped, 0)
+		want(t, "reports within the hour", len(r.messages(twin.Dropped)), 1)
+		kept, _ := r.SampleQueue("influxdb").Next(context.Background(), 1000)
+		wantSeqs(t, kept.Records, samples.Dropped+1, 300)
+
+		for i := range 200 {
+			r.logEvent(twin.Raised, fmt.Sprint(i))
+		}
+		r.run(2)
+		want(t, "samples left", r.backlog("influxdb_samples").Waiting <= 1, true)
+		dropped, events := r.backlog("mqtt_events").Dropped, drain(r.EventQueue("mqtt"))
+		want(t, "events dropped and sent", int(dropped)+len(events), 202)
+		want(t, "some dropped, the newest kept", dropped > 100 && events[len(events)-1].Message == "199", true)
+		want(t, "still in the log", len(r.messages(twin.Raised)), 201)
+		r.close()
+		start(t, o).wantLogged(twin.Dropped, fmt.Sprintf("and %d events", dropped))
+	})
+	onFakeClock(t, "a damaged record is skipped and counted", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		r.run(5)
+		_, err := r.writer.db.Exec(`UPDATE samples SET data = substr(data, 2) WHERE end_count = 1`)
+		must(t, err)
+		wantSeqs(t, drain(r.SampleQueue("influxdb")), 2, 5)
+		want(t, "dropped", r.backlog("influxdb_samples").Dropped, 1)
+		r.wantLogged(twin.Dropped, "1 samples")
+	})
+	onFakeClock(t, "the log is bounded, but keeps services", func(t *testing.T) {
+		o := options(t, "feeder")
+		o.EventSinks = nil
+		r := start(t, o)
+		r.logEvent(twin.Service, "replaced")
+		r.logEvent(twin.Cleared, "old")
+		r.Flush(context.Background())
+		r.mu.Lock()
+		r.eventsEnd.Byte += logBytes // as if years had gone by
+		r.mu.Unlock()
+		r.logEvent(twin.Cleared, "new")
+		r.Flush(context.Background())
+		want(t, "the log", r.messages(""), []string{"new", "replaced"})
+	})
+}
+
+func (r *running) rows(table string) (n int) {
+	must(r.t, r.reader.Load().QueryRow(`SELECT count(*) FROM `+table).Scan(&n))
+	return n
+}
+
+func TestADayOfOutageDrainsWithMemoryFlat(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const day = 24 * 3600
+		r := start(t, options(t, "feeder"))
+		var least, most uint64 = math.MaxUint64, 0
+		weigh := func() {
+			var m runtime.MemStats
+			runtime.GC()
+			runtime.ReadMemStats(&m)
+			least, most = min(least, m.HeapAlloc), max(most, m.HeapAlloc)
+		}
+		for second := 1; second <= day; second++ {
+			r.move(0)
+			if second%200 == 0 {
+				time.Sleep(commitEvery)
+			}
+			if second%14400 == 0 {
+				weigh()
+			}
+		}
+		queue := r.SampleQueue("influxdb")
+		for next := uint64(1); next <= day; weigh() {
+			batch, _ := queue.Next(context.Background(), 5000)
+			wantSeqs(t, batch.Records, next, next+uint64(len(batch.Records))-1)
+			next += uint64(len(batch.Records))
+			batch.Done()
+		}
+		time.Sleep(time.Second)
+		want(t, "rows left", r.rows("samples"), 0)
+		want(t, "bytes left", r.Report().OutboxBytes, 0)
+		if most-least > 4<<20 { // the day's samples are 30 MB
+			t.Errorf("the heap went from %d to %d bytes", least, most)
+		}
+	})
+}
+
+func TestSamplesComeBackBitForBit(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	samples := make([]twin.State, 200)
+	for i := range samples {
+		s := &samples[i]
+		*s = twin.State{Node: "lab", Axis: strings.Repeat("é", random.IntN(100)), Time: time.Unix(0, random.Int64()-1<<60).UTC(), Seq: random.Uint64(),
+			Simulated: i%2 == 0, ClockSynced: i%3 == 0, PositionQuality: twin.Estimated, Status: twin.Status(i % 5), AlarmWord: random.Uint32(), MarkerWord: random.Uint32()}
+		if i%4 == 0 {
+			s.ReplaceBy = time.Date(1960+40*i, 2, 3, 0, 0, 0, 0, time.UTC)
+		}
+		for _, f := range fields {
+			*f.In(s) = []float64{0, math.Copysign(0, -1), math.NaN(), random.NormFloat64()}[random.IntN(4)]
+		}
+	}
+	data, decoder := encodeSamples(samples), sampleDecoder{texts: map[string]string{}}
+	back, err := decoder.decode(nil, data)
+	must(t, err)
+	want(t, "same", fmt.Sprintf("%#v", back) == fmt.Sprintf("%#v", samples), true)
+	first := encodeSamples(samples[:1])
+	for size := len("lab") + 2; size < len(first); size++ {
+		_, err := decoder.decode(nil, first[:size])
+		wantError(t, err, "cannot be read")
+	}
+}
+
+// The kernel counts a page when it is dirtied and again after each fsync, so
+// the count does not depend on the clock being real.
+func TestTheWriteBudget(t *testing.T) {
+	for _, c := range []struct {
+		name              string
+		moving, delivered bool
+		length            time.Duration
+		budgetMB          float64
+	}{
+		{"moving", true, true, 15 * time.Minute, 500},
+		{"moving in an outage", true, false, 15 * time.Minute, 500},
+		{"idle", false, true, 2 * time.Hour, 20},
+	} {
+		onFakeClock(t, c.name, func(t *testing.T) {
+			r := start(t, options(t, "feeder"))
+			queue := r.SampleQueue("influxdb")
+			ctx, stop := context.WithCancel(context.Background())
+			defer stop()
+			go func() {
+				for batch, err := queue.Next(ctx, 100); err == nil && c.delivered; batch, err = queue.Next(ctx, 100) {
+					batch.Done()
+				}
+			}()
+			before := bytesWritten(t)
+			for range int(c.length.Seconds()) {
+				if c.moving {
+					r.move(0)
+					time.Sleep(time.Second / 2)
+					r.Account(0).Record(r.Account(0).Recall()) // the shaft turns between samples too
+					time.Sleep(time.Second / 2)
+				} else {
+					r.sample(0)
+					time.Sleep(time.Second)
+				}
+			}
+			perDayMB := (bytesWritten(t) - before) / 1e6 * 24 / c.length.Hours()
+			t.Logf("%.1f MB a day", perDayMB)
+			if perDayMB == 0 {
+				t.Skip("this file system does not count writes")
+			}
+			if perDayMB > c.budgetMB {
+				t.Errorf("over the budget of %v MB", c.budgetMB)
+			}
+		})
+	}
+}
+
+func bytesWritten(t *testing.T) (n float64) {
+	text, err := os.ReadFile("/proc/self/io")
+	if err != nil {
+		t.Skip("this system does not count writes")
+	}
+	_, count, _ := strings.Cut(string(text), "\nwrite_bytes:")
+	_, err = fmt.Sscan(count, &n)
+	must(t, err)
+	return n
+}

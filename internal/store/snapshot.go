@@ -1,0 +1,168 @@
+package store
+
+import (
+	"bytes"
+	"cmp"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/twind/twind/twin"
+)
+
+// snapshot is the store without its bulk. The second copy is one.
+type snapshot struct {
+	Head    head    `json:"head"`
+	Entries []entry `json:"entries"`
+}
+
+// head is the one small row that every commit rewrites.
+type head struct {
+	Version    int       `json:"version"`
+	SchemaSum  uint32    `json:"schema_sum"`
+	Generation uint64    `json:"generation"` // counts commits
+	Time       time.Time `json:"time"`
+	Running    bool      `json:"running,omitempty"` // false after a clean stop
+	Backup     bool      `json:"backup,omitempty"`
+	Connects   uint64    `json:"connects,omitempty"`
+	Samples    places    `json:"samples"`
+	Events     places    `json:"events"`
+	Unreported losses    `json:"unreported,omitzero"`
+	Tallies    []tally   `json:"tallies"` // one for each row of the ledger
+}
+
+// tally is the part of an account that changes with every turn of the shaft.
+// It overrides the entry, which is much larger and is written less often.
+type tally struct {
+	Seq  uint64    `json:"seq"`
+	Wear twin.Wear `json:"wear"`
+}
+
+// entry is a row of the ledger.
+type entry struct {
+	Axis
+	Parked bool        `json:"parked,omitempty"` // not in the config any more
+	Memory twin.Memory `json:"memory"`
+}
+
+var errBlank = errors.New("the file is empty or missing")
+
+// refusal is a reason to leave a folder untouched and not start.
+type refusal struct{ error }
+
+func refuseNewer(path string, version int) error {
+	if version <= schemaVersion {
+		return nil
+	}
+	return refusal{fmt.Errorf("%s has schema version %d, and this twind knows only %d; it was left untouched: run a newer twind, or restore an older backup",
+		path, version, schemaVersion)}
+}
+
+// readStore checks a whole store and returns its snapshot. Any error but a
+// refusal means that it is damaged.
+func readStore(path string) (*snapshot, error) {
+	for _, file := range []string{path, path + "-wal"} {
+		if f, err := os.Open(file); err == nil {
+			f.Close()
+		} else if errors.Is(err, os.ErrPermission) {
+			return nil, refusal{fmt.Errorf("%w; run twind as the user who owns that file", err)}
+		}
+	}
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+		return nil, errBlank
+	}
+	db := openToInspect(path)
+	defer db.Close()
+	switch err := checkFile(db, path); {
+	case sqliteCode(err) == sqlite3.SQLITE_NOMEM, sqliteCode(err) == sqlite3.SQLITE_CANTOPEN:
+		return nil, refusal{fmt.Errorf("cannot read %s, which was left untouched: %w", path, err)}
+	case err != nil:
+		return nil, err
+	}
+	snap := &snapshot{}
+	if err := readRow(db, "head", 0, &snap.Head); err != nil {
+		return nil, err
+	}
+	if sum, err := schemaSum(db); err != nil || sum != snap.Head.SchemaSum {
+		return nil, errors.New("its tables are not the ones that twind made")
+	}
+	snap.Entries = make([]entry, len(snap.Head.Tallies))
+	for i := range snap.Entries {
+		if err := readRow(db, "ledger", i, &snap.Entries[i]); err != nil {
+			return nil, err
+		}
+	}
+	return snap, nil
+}
+
+func checkFile(db *sql.DB, path string) error {
+	var version int
+	if err := db.QueryRow(`PRAGMA user_version`).Scan(&version); err != nil {
+		return err
+	}
+	if err := refuseNewer(path, version); err != nil {
+		return err
+	}
+	var tables int
+	var verdict string
+	switch err := cmp.Or(db.QueryRow(`SELECT count(*) FROM sqlite_schema`).Scan(&tables), db.QueryRow(`PRAGMA quick_check(1)`).Scan(&verdict)); {
+	case err != nil:
+		return err
+	case verdict != "ok":
+		return errors.New("it fails SQLite's integrity check")
+	case tables == 0:
+		return errBlank
+	case version != schemaVersion:
+		return errors.New("it is not a twind store")
+	}
+	return nil
+}
+
+func readRow(db *sql.DB, table string, id int, into any) error {
+	var data []byte
+	if err := db.QueryRow(`SELECT data FROM `+table+` WHERE id = ?`, id).Scan(&data); err != nil {
+		return fmt.Errorf("reading its %s: %w", table, err)
+	}
+	return unsealJSON(data, uint64(id), into)
+}
+
+type execer interface {
+	Exec(query string, args ...any) (sql.Result, error)
+}
+
+func writeRow(db execer, table string, id int, value any) error {
+	data, err := sealJSON(value, uint64(id))
+	if err == nil {
+		_, err = db.Exec(`INSERT INTO `+table+` VALUES (?, ?) ON CONFLICT DO UPDATE SET data = excluded.data`, id, data)
+	}
+	return err
+}
+
+func readCopy(path string) (*snapshot, error) {
+	sealed, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var snap snapshot
+	err = unsealJSON(sealed, 0, &snap)
+	if newer := refuseNewer(path, snap.Head.Version); newer != nil {
+		return nil, newer
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &snap, nil
+}
+
+func writeCopy(path string, snap *snapshot) error {
+	data, err := json.Marshal(snap)
+	if err != nil {
+		return err
+	}
+	return replaceFile(path, bytes.NewReader(seal(data, 0)))
+}

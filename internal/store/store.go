@@ -1,0 +1,242 @@
+// Package store keeps what must outlive the daemon: each axis's wear, the
+// event log, the outbox and the history, in one SQLite file with a second copy
+// of the wear beside it.
+//
+// The truth is in memory, and one goroutine writes it out. So the calls that a
+// twin makes never wait for the disk, and a disk that fails loses nothing if it
+// comes back before the daemon stops.
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/twind/twind/telemetry"
+	"github.com/twind/twind/twin"
+)
+
+// Options describe a store and its users.
+type Options struct {
+	Dir            string
+	Node           string
+	Axes           []Axis
+	SampleInterval time.Duration
+	OutboxBytes    int64
+	// The sinks that read each queue. Any other sink's place is forgotten.
+	SampleSinks, EventSinks []string
+	Log                     *slog.Logger
+	// BeforeWrite, if set, runs before each commit. Tests slow or fail the disk with it.
+	BeforeWrite func() error
+}
+
+// Hooks connect the running store to the axes. Either may be nil.
+type Hooks struct {
+	// Collect is called before each commit, to bring the accounts up to date.
+	Collect func()
+	// Stored is given the newest samples once their seq is safe from a kill.
+	Stored func(*twin.State)
+}
+
+// Store is an open state folder.
+type Store struct {
+	options Options
+	hooks   Hooks
+	log     *slog.Logger
+	lock    *flock.Flock
+	runID   string
+	history *history
+	reader  atomic.Pointer[sql.DB]
+
+	commitSoon, syncSoon chan struct{}
+	stop                 context.CancelFunc
+	loops                sync.WaitGroup
+
+	writer writer // belongs to the commit loop
+	syncer syncer // belongs to the sync loop
+
+	mu              sync.Mutex
+	accounts        []*Account // the configured axes in order, then the parked ones
+	samples, events stream
+	newSamples      []twin.State
+	unsavedSamples  int // those and the writer's
+	newEvents       []loggedEvent
+	eventsEnd       position // past the new ones
+	connects        uint64
+	unreported      losses
+	asked, answered uint64 // requests for a commit; see Flush
+	mustCommit      bool
+	mustSync        bool
+	latest          *snapshot
+	damage          error // found and not yet set aside
+	writeFault      string
+	syncFault       string
+	changed         chan struct{} // closed and replaced after each commit, good or bad
+}
+
+// Open locks a state folder and loads it, recovering from damage if need be.
+// A folder that cannot be written opens with a Fault.
+func Open(o Options) (*Store, error) {
+	lock, err := lockFolder(o.Dir)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{
+		options: o, log: o.Log, lock: lock, runID: strings.ToLower(rand.Text()[:12]), history: newHistory(o.SampleInterval),
+		commitSoon: make(chan struct{}, 1), syncSoon: make(chan struct{}, 1), changed: make(chan struct{}),
+	}
+	if err := s.load(); err != nil {
+		return nil, errors.Join(err, lock.Unlock())
+	}
+	s.reader.Store(openToInspect(s.path(storeFile)))
+	return s, nil
+}
+
+func lockFolder(dir string) (*flock.Flock, error) {
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return nil, fmt.Errorf("state_dir: %w; choose a folder that this user may write", err)
+	}
+	// The folder itself is the lock, which needs no room and no right to write.
+	lock := flock.New(dir, flock.SetFlag(os.O_RDONLY))
+	if runtime.GOOS == "windows" {
+		lock = flock.New(filepath.Join(dir, "lock"))
+	}
+	switch locked, err := lock.TryLock(); {
+	case err != nil:
+		return nil, fmt.Errorf("state_dir: cannot lock %s: %w", dir, err)
+	case !locked:
+		return nil, fmt.Errorf("state_dir: %s is in use by another twind; stop that one, or give each a state_dir of its own", dir)
+	}
+	return lock, nil
+}
+
+// Start makes the first commit and keeps committing until Close. Before it,
+// nothing in the folder is changed.
+func (s *Store) Start(hooks Hooks) {
+	s.hooks = hooks
+	removeUnfinishedBackups(s.options.Dir)
+	s.mustCommit = true
+	_ = s.commit(false) // a failure shows as Fault
+	s.sync()
+	ctx, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	s.loops.Go(func() { s.commitLoop(ctx) })
+	s.loops.Go(func() { s.syncLoop(ctx) })
+}
+
+// Close saves everything and notes that the stop was clean.
+func (s *Store) Close() error {
+	var err error
+	if s.stop != nil {
+		s.stop()
+		s.loops.Wait()
+		if err = s.commit(true); err != nil {
+			err = fmt.Errorf("the latest wear, events and samples were not saved in %s: %w", s.options.Dir, err)
+		}
+		s.sync()
+	}
+	s.disconnect()
+	return errors.Join(err, s.lock.Unlock())
+}
+
+// Flush waits until all that the store was given is committed, the disk has
+// refused it, or ctx ends.
+func (s *Store) Flush(ctx context.Context) {
+	s.mu.Lock()
+	s.asked++
+	ticket := s.asked
+	s.mustCommit = true
+	s.mu.Unlock()
+	nudge(s.commitSoon)
+	for {
+		s.mu.Lock()
+		done, changed := s.answered >= ticket || s.writeFault != "", s.changed
+		s.mu.Unlock()
+		if done {
+			return
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// Fault says why the folder cannot be written, or is empty.
+func (s *Store) Fault() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.writeFault != "" {
+		return s.writeFault
+	}
+	return s.syncFault
+}
+
+// Report fills in the store's part of the daemon's health.
+func (s *Store) Report() telemetry.Report {
+	report := telemetry.Report{StorageFault: s.Fault()}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, st := range []*stream{&s.samples, &s.events} {
+		report.OutboxBytes += st.waitingBytes()
+		for _, sink := range slices.Sorted(maps.Keys(st.Cursors)) {
+			report.Queues = append(report.Queues, telemetry.Backlog{
+				Name: sink + "_" + st.table, Waiting: st.waiting(sink), Dropped: st.dropped[sink]})
+		}
+	}
+	return report
+}
+
+// History returns the length of an axis's past that ends at now.
+func (s *Store) History(ctx context.Context, axis string, now time.Time, length time.Duration) (telemetry.History, error) {
+	past, err := s.history.read(ctx, s.reader.Load(), axis, now, length)
+	return past, s.noticeDamage(err)
+}
+
+// Counter counts 0, 1, 2 and on across restarts. Sparkplug numbers its connections by it.
+type Counter struct{ store *Store }
+
+// Connects is the store's one counter.
+func (s *Store) Connects() Counter { return Counter{s} }
+
+// Next returns the next number, saved unless the disk fails or takes over a second.
+func (c Counter) Next() uint64 {
+	c.store.mu.Lock()
+	n := c.store.connects
+	c.store.connects++
+	c.store.mu.Unlock()
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	c.store.Flush(ctx)
+	return n
+}
+
+func (s *Store) path(name string) string { return filepath.Join(s.options.Dir, name) }
+
+// broadcast wakes all who wait for a commit. The caller holds mu.
+func (s *Store) broadcast() {
+	close(s.changed)
+	s.changed = make(chan struct{})
+}
+
+func nudge(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}

@@ -1,0 +1,320 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/twind/twind/telemetry"
+	"github.com/twind/twind/twin"
+	"github.com/twind/twind/twin/alarm"
+)
+
+func TestThePromise(t *testing.T) {
+	onFakeClock(t, "a clean stop loses nothing", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		r.run(3)
+		r.move(0)
+		want(t, "first count", r.Connects().Next(), 0)
+		r.close()
+
+		r = start(t, r.options)
+		want(t, "revolutions", r.revolutions(0), 40)
+		want(t, "events", r.messages(""), nil)
+		want(t, "second count", r.Connects().Next(), 1)
+		r.move(0)
+		wantSeqs(t, drain(r.SampleQueue("influxdb")), 1, 5)
+	})
+	onFakeClock(t, "a kill loses under a second, and is logged", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		for tenths := 1; tenths <= 100; tenths++ {
+			r.move(0)
+			time.Sleep(100 * time.Millisecond)
+			if tenths%7 != 0 {
+				continue
+			}
+			after := start(t, r.killed())
+			if lost := r.revolutions(0) - after.revolutions(0); lost < 0 || lost > 80 {
+				t.Fatalf("%v revolutions lost, at 100 a second", lost)
+			}
+			want(t, "unclean stops", len(after.messages(twin.UncleanStop)), 1)
+			want(t, "ledger events", after.messages(twin.Ledger), nil)
+			if lost := r.Account(0).Seq() - after.Account(0).Seq(); lost > 8 {
+				t.Fatalf("%d samples lost, at 10 a second", lost)
+			}
+			last := after.move(0)
+			after.close()
+			after = start(t, after.options)
+			wantSeqs(t, drain(after.SampleQueue("influxdb")), 1, last.Seq)
+			after.close()
+		}
+	})
+	onFakeClock(t, "an event is committed at once, with the memory behind it", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		r.Account(0).Record(twin.Memory{SensorFault: "tacho"}, twin.Event{Kind: twin.Raised, Message: "now"})
+		after := start(t, r.killed())
+		want(t, "events", after.messages(twin.Raised), []string{"now"})
+		want(t, "memory", after.Account(0).Recall().SensorFault, "tacho")
+	})
+	onFakeClock(t, "the rest of the memory follows, even if the axis has stopped", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		r.Account(0).Record(twin.Memory{NominalLead: 15})
+		time.Sleep(9 * time.Second)
+		want(t, "lead", start(t, r.killed()).Account(0).Recall().NominalLead, 15)
+	})
+	onFakeClock(t, "a sample is passed on only once it is committed", func(t *testing.T) {
+		o := options(t, "feeder")
+		s, err := Open(o)
+		must(t, err)
+		var passed atomic.Int32
+		s.Start(Hooks{Stored: func(state *twin.State) {
+			passed.Add(1)
+			saved, err := readStore(filepath.Join(copyFolder(t, o).Dir, storeFile))
+			if err != nil || saved.Head.Tallies[0].Seq < state.Seq {
+				t.Errorf("seq %d is not safe from a kill: %v", state.Seq, err)
+			}
+		}})
+		r := &running{Store: s, t: t}
+		r.run(3)
+		r.close()
+		want(t, "samples", passed.Load(), 3)
+	})
+}
+
+func TestAnIdleAxisStoresASampleAMinute(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var commits atomic.Int32
+		o := options(t, "feeder")
+		o.BeforeWrite = func() error { commits.Add(1); return nil }
+		r := start(t, o)
+		for range 600 {
+			r.sample(0)
+			time.Sleep(time.Second)
+		}
+		want(t, "seq of an unstored sample", r.sample(0).Seq, 11)
+		want(t, "seq of a changed sample", r.move(0).Seq, 12)
+		want(t, "commits", commits.Load(), 11)
+	})
+}
+
+func TestAFailingDisk(t *testing.T) {
+	failing := func(t *testing.T) (*running, *atomic.Bool) {
+		var full atomic.Bool
+		o := options(t, "feeder")
+		o.BeforeWrite = func() error {
+			if full.Load() {
+				return errors.New("no space left on device")
+			}
+			return nil
+		}
+		r := start(t, o)
+		r.run(2)
+		full.Store(true)
+		return r, &full
+	}
+	onFakeClock(t, "loses nothing if it comes back", func(t *testing.T) {
+		r, full := failing(t)
+		r.run(30)
+		wantError(t, errors.New(r.Fault()), "no space left")
+		r.logEvent(twin.Raised, "during the fault")
+		want(t, "events sent from memory", messagesOf(drain(r.EventQueue("mqtt"))), []string{"during the fault"})
+		want(t, "the log", r.messages(twin.Raised), []string{"during the fault"})
+		full.Store(false)
+		r.run(6)
+		want(t, "fault", r.Fault(), "")
+
+		r = start(t, r.killed())
+		want(t, "revolutions", r.revolutions(0), 380)
+		wantSeqs(t, drain(r.SampleQueue("influxdb")), 1, 38)
+		want(t, "events for MQTT, which has had the first", len(drain(r.EventQueue("mqtt"))), 1)
+		want(t, "events for InfluxDB", len(drain(r.EventQueue("influxdb"))), 2)
+	})
+	onFakeClock(t, "holds a bounded number of samples, with no gap in seq", func(t *testing.T) {
+		r, full := failing(t)
+		for range r.mostUnsavedSamples() + 500 {
+			r.move(0)
+		}
+		time.Sleep(time.Second)
+		full.Store(false)
+		time.Sleep(6 * time.Second)
+		r.move(0)
+		wantSeqs(t, drain(r.SampleQueue("influxdb")), 1, uint64(r.mostUnsavedSamples()+3))
+		want(t, "dropped", r.backlog("influxdb_samples").Dropped, 500)
+		r.wantLogged(twin.Dropped, "500 samples")
+	})
+	onFakeClock(t, "fails the stop, and leaves the wear in the second copy", func(t *testing.T) {
+		r, _ := failing(t)
+		r.run(3)
+		wantError(t, r.Close(), "were not saved")
+		r = start(t, copyFolder(t, r.options))
+		want(t, "revolutions", r.revolutions(0), 50)
+		r.wantLogged(twin.Ledger, "restored from the second copy")
+	})
+	onFakeClock(t, "is a fault if it hangs, and blocks nobody", func(t *testing.T) {
+		var hung atomic.Bool
+		o := options(t, "feeder")
+		o.BeforeWrite = func() error {
+			if hung.Swap(false) {
+				time.Sleep(time.Minute)
+			}
+			return nil
+		}
+		r := start(t, o)
+		hung.Store(true)
+		began := time.Now()
+		r.run(20)
+		want(t, "time taken", time.Since(began), 20*time.Second)
+		wantError(t, errors.New(r.Fault()), "does not answer")
+		time.Sleep(time.Minute)
+		want(t, "fault", r.Fault(), "")
+		wantSeqs(t, drain(r.SampleQueue("influxdb")), 1, 20)
+	})
+}
+
+func TestAFolderIsRefusedUntouched(t *testing.T) {
+	onFakeClock(t, "while another daemon has it", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		_, err := Open(r.options)
+		wantError(t, err, "in use by another twind")
+	})
+	for _, when := range []string{"after a clean stop", "in the WAL"} {
+		onFakeClock(t, "with a newer schema "+when, func(t *testing.T) {
+			r := start(t, options(t, "feeder"))
+			_, err := r.writer.db.Exec(fmt.Sprint(`PRAGMA user_version = `, schemaVersion+1))
+			must(t, err)
+			o := r.killed()
+			if r.close(); when != "in the WAL" {
+				o = r.options
+			}
+			before := contents(t, o.Dir)
+			_, err = Open(o)
+			wantError(t, err, "schema version 2, and this twind knows only 1")
+			want(t, "unchanged", fmt.Sprint(contents(t, o.Dir)) == fmt.Sprint(before), true)
+		})
+	}
+}
+
+func TestBackup(t *testing.T) {
+	backUp := func(r *running) string {
+		var file bytes.Buffer
+		must(r.t, r.Backup(context.Background(), &file))
+		path := filepath.Join(r.t.TempDir(), "backup.db")
+		must(r.t, os.WriteFile(path, file.Bytes(), 0o600))
+		return path
+	}
+	onFakeClock(t, "restores over a newer store, and on a new card", func(t *testing.T) {
+		r := start(t, options(t, "feeder"))
+		r.run(3)
+		r.logEvent(twin.Service, "adjusted")
+		backup, err := CheckBackup(backUp(r))
+		must(t, err)
+		r.run(20)
+		_, err = backup.Restore(r.options.Dir)
+		wantError(t, err, "in use")
+		r.close()
+
+		for _, o := range []Options{r.options, options(t, "feeder")} {
+			aside, err := backup.Restore(o.Dir)
+			must(t, err)
+			want(t, "the old store is kept", exists(filepath.Join(aside, storeFile)), o.Dir == r.options.Dir)
+			restored := start(t, o)
+			want(t, "revolutions", restored.revolutions(0), 30)
+			want(t, "services", restored.messages(twin.Service), []string{"adjusted"})
+			want(t, "unclean stops", restored.messages(twin.UncleanStop), nil)
+			want(t, "next seq", restored.move(0).Seq, 4+seqLeap)
+			restored.close()
+			restored = start(t, o)
+			want(t, "revolutions after another restart", restored.revolutions(0), 40)
+			want(t, "ledger events", len(restored.messages(twin.Ledger)), 1)
+			restored.wantLogged(twin.Ledger, "restored from a backup")
+		}
+	})
+	onFakeClock(t, "is refused if it is not whole", func(t *testing.T) {
+		path := backUp(start(t, options(t, "feeder")))
+		for _, size := range []int64{3000, 50, 0} {
+			must(t, os.Truncate(path, size))
+			_, err := CheckBackup(path)
+			wantError(t, err, "not a usable backup")
+		}
+	})
+}
+
+var writeFixture = flag.Bool("write-fixture", false, "write testdata/schema-N for this schema version, if there is none")
+
+// Every version of twind must open these folders. Never rewrite one.
+func TestStoresOfEarlierVersionsOpen(t *testing.T) {
+	current := filepath.Join("testdata", fmt.Sprint("schema-", schemaVersion))
+	if *writeFixture {
+		onFakeClock(t, "writing", func(t *testing.T) {
+			r := start(t, options(t, "feeder", "lift"))
+			r.run(90)
+			memory := r.Account(0).Recall()
+			memory.NominalLead = 15
+			r.Account(0).Record(memory, twin.Event{Time: time.Now(), Node: "lab", Axis: "feeder", Kind: twin.Service, Action: twin.Adjust, By: "night shift"})
+			r.move(1)
+			r.close()
+			must(t, os.CopyFS(current, os.DirFS(r.options.Dir)))
+		})
+	}
+	want(t, "a fixture of this version exists", exists(current), true)
+	for _, fixture := range withPrefix("testdata", "schema-") {
+		onFakeClock(t, fixture, func(t *testing.T) {
+			o := options(t, "feeder", "lift")
+			o.Dir = fixture
+			r := start(t, copyFolder(t, o))
+			want(t, "wear", r.Account(0).Recall().Wear, twin.Wear{Screw: "SS13-15", Revolutions: 900, LifeUsed: 900 / 186e6})
+			want(t, "lead", r.Account(0).Recall().NominalLead, 15)
+			want(t, "the second axis", r.revolutions(1), 10)
+			want(t, "ledger events", r.messages(twin.Ledger), nil)
+			events := drain(r.EventQueue("mqtt"))
+			want(t, "event", []any{len(events), events[0].By, events[0].Action}, []any{1, "night shift", twin.Adjust})
+			samples := drain(r.SampleQueue("influxdb"))
+			wantSeqs(t, samples[:90], 1, 90)
+			last := samples[89]
+			want(t, "sample", []float64{last.PositionMM, last.Revolutions, last.RemainingH}, []float64{900. / 7, 900, 900. / 29})
+			past, err := r.History(context.Background(), "feeder", last.Time, time.Second)
+			must(t, err)
+			want(t, "history", *past.Series["position_mm"].Max[0], 890./7)
+
+			lone := copyFolder(t, o)
+			must(t, os.Remove(filepath.Join(lone.Dir, storeFile)))
+			want(t, "wear from the second copy", start(t, lone).revolutions(0), 900)
+		})
+	}
+}
+
+func TestTheLogIsSearchedTheSameOnDiskAndInMemory(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, options(t, "feeder", "lift"))
+		r.stopLoops()
+		began := time.Now()
+		for i := range 6 {
+			r.Account(i%2).Record(twin.Memory{}, twin.Event{Time: began.Add(time.Duration(i)), Axis: r.Account(i % 2).Name, Message: fmt.Sprint(i),
+				Kind: []twin.Kind{twin.Raised, twin.Cleared}[i/3], Alarm: []alarm.Name{alarm.Slip, alarm.Overspeed, alarm.LifeLow}[i%3]})
+			if i == 2 {
+				r.commitNow()
+			}
+		}
+		all, err := r.Events(context.Background(), telemetry.EventFilter{})
+		must(t, err)
+		for range 2 {
+			for f, wanted := range map[telemetry.EventFilter]string{
+				{}: "[5 4 3 2 1 0]", {Limit: 2}: "[5 4]", {Axis: "lift"}: "[5 3 1]", {Kind: twin.Raised}: "[2 1 0]", {Alarm: alarm.Slip}: "[3 0]",
+				{Since: began.Add(1), Until: began.Add(4)}: "[3 2 1]", {Before: all[1].ID, Limit: 3}: "[3 2 1]", {Before: all[4].ID}: "[0]", {Before: "unknown"}: "[]",
+			} {
+				events, err := r.Events(context.Background(), f)
+				must(t, err)
+				want(t, fmt.Sprintf("%+v", f), fmt.Sprint(messagesOf(events)), wanted)
+			}
+			r.commitNow()
+		}
+	})
+}

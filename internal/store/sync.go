@@ -1,0 +1,76 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"os"
+	"slices"
+	"time"
+)
+
+const (
+	// syncEvery leaves room, within the ten seconds that a power cut may lose,
+	// for a commit's wait and for the sync itself.
+	syncEvery = 8 * time.Second
+	// copyEvery bounds the age of the second copy while no wear changes.
+	copyEvery = time.Hour
+)
+
+// syncLoop runs beside the commit loop, so that a slow fsync delays no commit.
+func (s *Store) syncLoop(ctx context.Context) {
+	tick := time.NewTicker(syncEvery)
+	defer tick.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+		case <-s.syncSoon:
+		}
+		s.sync()
+	}
+}
+
+// syncer is the sync loop's own state.
+type syncer struct {
+	synced   *snapshot
+	copied   head
+	copiedAt time.Time
+}
+
+// sync makes the commits so far safe from a power cut, and then renews the
+// second copy. In that order a copy that is ahead of the store proves a loss.
+func (s *Store) sync() {
+	s.mu.Lock()
+	latest := s.latest
+	s.mu.Unlock()
+	y := &s.syncer
+	if latest == y.synced {
+		return
+	}
+	err := syncPath(s.path(walFile), os.O_RDWR)
+	if errors.Is(err, os.ErrNotExist) {
+		err = nil
+	}
+	if y.copyIsDue(latest.Head) {
+		if copyErr := writeCopy(s.path(copyFile), latest); copyErr != nil {
+			err = copyErr
+		} else {
+			y.copied, y.copiedAt = latest.Head, time.Now()
+		}
+	}
+	fault := ""
+	if err == nil {
+		y.synced = latest
+	} else {
+		fault = err.Error()
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.setFault(&s.syncFault, fault)
+}
+
+func (y *syncer) copyIsDue(h head) bool {
+	return y.copiedAt.IsZero() || time.Since(y.copiedAt) >= copyEvery || !h.Running || h.Events.End != y.copied.Events.End ||
+		!slices.EqualFunc(h.Tallies, y.copied.Tallies, func(a, b tally) bool { return a.Wear == b.Wear })
+}
