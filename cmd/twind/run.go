@@ -1,0 +1,43 @@
+package main
+
+import (
+	"log/slog"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/twind/twind/internal/daemon"
+	"github.com/twind/twind/internal/logs"
+)
+
+func init() { commands = append(commands, runCommand) }
+
+func runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Run the daemon",
+		Long:  "Run the daemon: watch the config's axes, keep their wear, and report to its sinks.\nSIGINT or SIGTERM stops it cleanly.",
+		Args:  cobra.NoArgs,
+	}
+	loadConfig := configFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := loadConfig()
+		if err != nil {
+			return err
+		}
+		// Wear goes on being counted when whatever reads the log has gone.
+		signal.Ignore(syscall.SIGPIPE)
+		log, stopLog := logs.New(cmd.ErrOrStderr(), slog.LevelInfo)
+		defer stopLog()
+		d, err := daemon.New(cfg, daemon.Options{Log: log, Version: buildVersion()})
+		if err != nil {
+			return err
+		}
+		if err := d.Run(cmd.Context()); err != nil {
+			return failure{err}
+		}
+		return nil
+	}
+	return cmd
+}

@@ -1,0 +1,86 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/twind/twind/telemetry"
+	"github.com/twind/twind/twin"
+)
+
+// saveWait is how long a command's answer waits for a slow disk.
+const saveWait = 2 * time.Second
+
+// State is an axis at this moment.
+func (d *Daemon) State(name string) (state twin.State, ok bool) {
+	a, ok := d.byName[name]
+	if ok {
+		a.with(func(t *twin.Axis) {
+			state = t.State()
+			state.Seq = a.account.Seq()
+		})
+	}
+	return state, ok
+}
+
+// Alarms lists all of an axis's alarms.
+func (d *Daemon) Alarms(name string) (alarms []twin.Alarm) {
+	if a, ok := d.byName[name]; ok {
+		a.with(func(t *twin.Axis) { alarms = t.Alarms() })
+	}
+	return alarms
+}
+
+// Do carries out a command, and returns once it is saved.
+func (d *Daemon) Do(name string, command twin.Command) (err error) {
+	a, ok := d.byName[name]
+	if !ok {
+		return fmt.Errorf("%w: %q", telemetry.ErrNoAxis, name)
+	}
+	changed := false
+	a.with(func(t *twin.Axis) {
+		err = t.Do(command)
+		changed = len(a.events) > 0
+	})
+	if changed {
+		ctx, cancel := context.WithTimeout(context.Background(), saveWait)
+		defer cancel()
+		d.store.Flush(ctx)
+	}
+	return err
+}
+
+// Events searches the log, newest first.
+func (d *Daemon) Events(ctx context.Context, filter telemetry.EventFilter) ([]twin.Event, error) {
+	return d.store.Events(ctx, filter)
+}
+
+// History reads the span of an axis's past that ends now.
+func (d *Daemon) History(ctx context.Context, name string, span time.Duration) (telemetry.History, error) {
+	now, _ := d.clock.read()
+	return d.store.History(ctx, name, now, span)
+}
+
+// Backup writes a consistent copy of the store.
+func (d *Daemon) Backup(ctx context.Context, w io.Writer) error { return d.store.Backup(ctx, w) }
+
+// Health waits for neither the disk nor a twin.
+func (d *Daemon) Health() telemetry.Report {
+	report := d.store.Report()
+	report.Version, report.Stalled, report.LostEdges = d.options.Version, d.stalled(), map[string]uint64{}
+	for _, sink := range d.sinks {
+		report.Sinks = append(report.Sinks, sink.Health())
+	}
+	for _, a := range d.axes {
+		if lost := a.lostEdges.Load(); lost > 0 {
+			report.LostEdges[a.name] = lost
+		}
+		// The sources that read MQTT share one count.
+		if source, ok := a.source.(interface{ Ignored() map[string]uint64 }); ok && report.IgnoredInputs == nil {
+			report.IgnoredInputs = source.Ignored()
+		}
+	}
+	return report
+}
