@@ -13,8 +13,9 @@ var errLongLine = errors.New("the line is longer than 1 MiB; a trace is text, wi
 
 // lines reads lines that end in LF, CRLF or CR.
 type lines struct {
-	scanner *bufio.Scanner
-	text    []byte // valid until the next call of next
+	scanner *bufio.Scanner // gives many whole lines at a time
+	rest    []byte         // those of them that are still to come
+	text    []byte         // valid until the next call of next
 	number  int
 	held    bool
 }
@@ -22,7 +23,7 @@ type lines struct {
 func newLines(r io.Reader) *lines {
 	scanner := bufio.NewScanner(r)
 	scanner.Buffer(make([]byte, 64<<10), maxLineBytes)
-	scanner.Split(splitLine)
+	scanner.Split(wholeLines)
 	return &lines{scanner: scanner}
 }
 
@@ -31,10 +32,13 @@ func (l *lines) next() bool {
 		l.held = false
 		return true
 	}
-	if !l.scanner.Scan() {
-		return false
+	if len(l.rest) == 0 {
+		if !l.scanner.Scan() {
+			return false
+		}
+		l.rest = l.scanner.Bytes()
 	}
-	l.text = l.scanner.Bytes()
+	l.text, l.rest = cutLine(l.rest)
 	l.number++
 	return true
 }
@@ -49,25 +53,28 @@ func (l *lines) err() error {
 	return l.scanner.Err()
 }
 
-func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	for i, c := range data {
+func wholeLines(data []byte, atEOF bool) (advance int, whole []byte, err error) {
+	if advance = len(data); !atEOF {
+		// A last CR must wait, as an LF may follow.
+		advance = 1 + bytes.LastIndexAny(bytes.TrimSuffix(data, []byte("\r")), "\r\n")
+	}
+	if advance == 0 {
+		return 0, nil, nil
+	}
+	return advance, data[:advance], nil
+}
+
+func cutLine(text []byte) (line, rest []byte) {
+	for i, c := range text {
 		switch {
 		case c > '\r':
-		case c == '\n':
-			return i + 1, data[:i], nil
-		case c != '\r':
-		case i+1 == len(data) && !atEOF:
-			return 0, nil, nil // an LF may follow
-		case i+1 < len(data) && data[i+1] == '\n':
-			return i + 2, data[:i], nil
-		default:
-			return i + 1, data[:i], nil
+		case c == '\r' && i+1 < len(text) && text[i+1] == '\n':
+			return text[:i], text[i+2:]
+		case c == '\r' || c == '\n':
+			return text[:i], text[i+1:]
 		}
 	}
-	if atEOF && len(data) > 0 {
-		return len(data), data, nil
-	}
-	return 0, nil, nil
+	return text, nil
 }
 
 // trim is bytes.TrimSpace, quick where there is nothing to trim.

@@ -1,10 +1,12 @@
 package trace
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/twind/twind/sensors"
 )
@@ -29,13 +31,16 @@ const (
 
 // route is where the rows of one channel go.
 type route struct {
+	name   string
 	inputs []*input
 	suffix string
+	plain  bool // its rows are levels, and its name needs no quotes
 }
 
 // readLong reads twind's own format, with a row a report.
 func (t *table) readLong(channelColumn, levelColumn int) error {
 	routes := map[string]*route{}
+	plain := t.time == 0 && channelColumn == 1 && levelColumn == 2 && t.unit == seconds
 	return t.rows(func(cells [][]byte) error {
 		name, text := cells[channelColumn], cells[levelColumn]
 		r := routes[string(name)]
@@ -57,24 +62,76 @@ func (t *table) readLong(channelColumn, levelColumn int) error {
 				return fmt.Errorf("channel %s: %s %w", quote(name), quote(text), err)
 			}
 		}
+		if plain && t.out.origin.IsZero() {
+			t.plainRows(routes)
+		}
 		return nil
 	})
 }
 
+// plainRows is the short way for nearly all rows: "12.345678,GPIO17,1", of a
+// channel met before. It stops at any other, and never decides an error.
+func (t *table) plainRows(routes map[string]*route) {
+	rest, p, separator, mark := t.in.rest, t.out, t.separator, t.numbers.mark
+	if mark == 0 || mark == separator {
+		return
+	}
+	r := new(route)
+	for len(rest) > 0 {
+		var digits int64
+		i := 0
+		for ; i < len(rest) && rest[i]-'0' <= 9; i++ {
+			digits = digits*10 + int64(rest[i]-'0')
+		}
+		point := i
+		if point == 0 || point > 9 || point == len(rest) || rest[point] != mark {
+			break
+		}
+		for i++; i < len(rest) && rest[i]-'0' <= 9; i++ {
+			digits = digits*10 + int64(rest[i]-'0')
+		}
+		decimals := i - point - 1
+		if decimals > 9 || i == len(rest) || rest[i] != separator {
+			break
+		}
+		row := rest[i+1:]
+		if n := len(r.name); len(row) <= n || row[n] != separator || string(row[:n]) != r.name {
+			if r = routes[string(row[:max(0, bytes.IndexByte(row, separator))])]; r == nil {
+				break
+			}
+		}
+		row = row[len(r.name)+1:]
+		at := time.Duration(digits * powersOfTen[9-decimals])
+		if !r.plain || at < p.now || len(row) < 2 || row[0]|1 != '1' || row[1] != '\n' && row[1] != '\r' {
+			break
+		}
+		p.now = at
+		for _, in := range r.inputs {
+			in.next.Level = row[0] == '1'
+			p.emit(in.axis, &in.next)
+		}
+		_, rest = cutLine(row[1:])
+		t.in.number++
+	}
+	t.in.rest = rest
+}
+
 func (p *player) route(name string) *route {
-	r := &route{inputs: p.named(name)}
+	r := &route{name: name, inputs: p.named(name)}
 	for _, suffix := range []string{lostSuffix, slackSuffix, foundSuffix, linkSuffix} {
 		if cut := len(name) - len(suffix); r.inputs == nil && cut > 0 && strings.EqualFold(name[cut:], suffix) {
 			name = name[:cut]
-			r = &route{p.named(name), suffix}
+			r.inputs, r.suffix = p.named(name), suffix
 			break
 		}
 	}
+	r.plain = r.suffix == "" && !strings.ContainsAny(name, "\"\n")
 	if name != clockChannel {
 		p.note(name)
 	}
 	for _, in := range r.inputs {
 		in.seen, in.read = true, true // an annotation vouches for a channel that was never heard
+		r.plain = r.plain && !isValue(in.Input)
 	}
 	return r
 }
@@ -96,7 +153,7 @@ func (t *table) annotate(in *input, suffix string, text []byte) (err error) {
 	case linkSuffix:
 		link := sensors.Edge{Input: sensors.Link}
 		if link.Level, err = t.numbers.level(text); err == nil {
-			t.out.emit(in.axis, link)
+			t.out.emit(in.axis, &link)
 		}
 	}
 	return err

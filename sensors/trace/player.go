@@ -113,14 +113,19 @@ func (p *player) report(in *input, text []byte, n *numbers) (err error) {
 	if err != nil {
 		return fmt.Errorf("channel %q: %s %w", in.Name, quote(text), err)
 	}
-	p.emit(in.axis, in.next)
-	in.next, in.read = sensors.Edge{Input: in.Input}, true
+	p.emit(in.axis, &in.next)
+	in.read = true
 	return nil
 }
 
-func (p *player) emit(axis *batch, edge sensors.Edge) {
-	edge.At = p.now
-	axis.edges = append(axis.edges, edge)
+// emit adds edge to the batch, and clears it for its input's next.
+func (p *player) emit(axis *batch, edge *sensors.Edge) {
+	axis.edges = append(axis.edges, sensors.Edge{})
+	added := &axis.edges[len(axis.edges)-1]
+	// Field by field: copying a struct just after writing one byte of it stalls the CPU.
+	added.At, added.Input, added.Level, added.Value = p.now, edge.Input, edge.Level, edge.Value
+	added.Slack, added.Lost, added.Found = edge.Slack, edge.Lost, edge.Found
+	edge.Slack, edge.Lost, edge.Found = 0, 0, false
 	if p.waiting++; p.waiting >= batchEdges+8*len(p.axes) {
 		p.flush()
 	}

@@ -12,6 +12,8 @@ import (
 	"testing/iotest"
 	"time"
 
+	"pgregory.net/rapid"
+
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/sourcetest"
 	"github.com/twind/twind/sensors"
@@ -203,6 +205,23 @@ func FuzzReplay(f *testing.F) {
 		}}})
 		if err != nil && (!strings.HasPrefix(err.Error(), "run:") || strings.Contains(err.Error(), "\n")) {
 			t.Errorf("%q is not one line that names the file", err)
+		}
+	})
+}
+
+// A space before the time sends a row the long way, which must read it alike.
+func TestPlainRowsReadLikeAnyOthers(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		row := rapid.StringMatching(`(\.[0-9]{0,11}|\.5|,5|)(,a,|,ab,|,b,|,a:lost,|,c,|,"a",|,,|,a)(0|1|0|1|0|1|10|1,|)(\n|\r\n|\r)`)
+		plain, spaced := "time,channel,level\n0.0,a,0\n0.0,ab,0\n0.0,b,0\n", "time,channel,level\n0.0,a,0\n0.0,ab,0\n 0.0,b,0\n"
+		for i, text := range rapid.SliceOfN(row, 1, 4).Draw(t, "rows") {
+			second := rapid.SampledFrom([]int{i, i, i + 999_999_998}).Draw(t, "second")
+			plain, spaced = fmt.Sprint(plain, second, text), fmt.Sprint(spaced, " ", second, text)
+		}
+		got, err := replay(plain, levels("a", "ab", "b"))
+		want, wantErr := replay(spaced, levels("a", "ab", "b"))
+		if fmt.Sprint(got, err) != fmt.Sprint(want, wantErr) {
+			t.Errorf("%q\n got %v, %v\nwant %v, %v", plain, got, err, want, wantErr)
 		}
 	})
 }
