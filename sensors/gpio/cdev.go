@@ -51,6 +51,8 @@ func cdevPin(name string) gpio.PinIO {
 	return nil
 }
 
+func (cdevDriver) String() string { return "cdev" }
+
 func (d cdevDriver) claim(epoch time.Time) (claimed, []sensors.Edge, error) {
 	g, err := d.watch()
 	if err != nil {

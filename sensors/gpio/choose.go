@@ -26,21 +26,14 @@ var pulls = map[string]gpio.Pull{"": gpio.Float, "none": gpio.Float, "up": gpio.
 func chooseDriver(want string, channels []configs.Channel, log *slog.Logger) (driver, error) {
 	_, chipErr := cdev.Driver{}.Init()
 	var d driver
-	var err error
+	var err, notCdev error
 	if want != "host" {
 		d, err = newCdevDriver(channels)
+		notCdev = err
 	}
 	// Only a pin that the kernel does not name falls to host. A busy one would be as busy there.
-	switch {
-	case want == "host":
+	if want == "host" || want != "cdev" && err != nil {
 		d, err = newHostDriver(channels, log)
-	case want != "cdev" && errors.As(err, new(unknownPin)):
-		cause := err
-		if d, err = newHostDriver(channels, log); err == nil {
-			log.Warn("using periph's own drivers, which give no edge times", "driver", "host", "cdev", cause)
-		}
-	case err == nil:
-		log.Info("using the kernel's edge times", "driver", "cdev")
 	}
 	if unknown := new(unknownPin); errors.As(err, unknown) {
 		return nil, fmt.Errorf("%w: %s", err, whyUnknown(unknown.Name, chipErr))
@@ -53,6 +46,11 @@ func chooseDriver(want string, channels []configs.Channel, log *slog.Logger) (dr
 		return nil, err
 	}
 	pins.release()
+	if notCdev != nil {
+		log.Warn("chose a GPIO driver with no edge times", "driver", d.String(), "why_not_cdev", notCdev)
+	} else {
+		log.Info("chose a GPIO driver", "driver", d.String())
+	}
 	return d, nil
 }
 

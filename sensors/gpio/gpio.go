@@ -40,6 +40,7 @@ func Open(s configs.Sensors, log *slog.Logger) (sensors.Source, error) {
 type driver interface {
 	// claim also returns the level that each pin starts from.
 	claim(epoch time.Time) (claimed, []sensors.Edge, error)
+	String() string
 }
 
 // claimed is one axis's pins, while they are held.

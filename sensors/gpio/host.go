@@ -8,10 +8,10 @@ import (
 	"sync"
 	"time"
 
+	"periph.io/x/conn/v3/gpio"
+
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/sensors"
-
-	"periph.io/x/conn/v3/gpio"
 )
 
 // maxWaiting bounds the edges that wait for the feed. Any more are counted as lost.
@@ -43,6 +43,8 @@ func newHostDriver(channels []configs.Channel, log *slog.Logger) (driver, error)
 	}
 	return d, nil
 }
+
+func (hostDriver) String() string { return "host" }
 
 // hostPins has a goroutine a pin, as periph can wait for only one at a time.
 type hostPins struct {
