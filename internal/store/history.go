@@ -114,7 +114,7 @@ func (h *history) read(ctx context.Context, db *sql.DB, axis string, now time.Ti
 	lengthS := max(int64(length/time.Second), 1)
 	t := tierFor(lengthS)
 	stepS := roundUp((lengthS+historySteps-1)/historySteps, t.stepS)
-	to := roundUp(now.Unix(), stepS)
+	to := roundUp(now.Unix()+1, stepS)
 	from := to - roundUp(lengthS, stepS)
 
 	// Memory comes first, so that a span being flushed is seen twice and not missed.

@@ -3,6 +3,7 @@ package web
 import (
 	"math"
 	"net/http"
+	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -46,9 +47,10 @@ const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
 func (c collector) collectAxes(out chan<- prometheus.Metric) {
 	states := c.states()
 	for _, field := range twin.Fields() {
-		figure := family(out, gauge, "axis_"+field.Name, "The state's "+field.Name+".", "axis")
+		name, factor := metricName(field)
+		figure := family(out, gauge, "axis_"+name, "From the state's "+field.Name+".", "axis")
 		for i := range states {
-			figure(*field.In(&states[i]), states[i].Axis)
+			figure(factor**field.In(&states[i]), states[i].Axis)
 		}
 	}
 	status := family(out, gauge, "axis_status", "NAMUR NE 107: 0 normal, 1 failure, 2 function check, 3 out of specification, 4 maintenance required.", "axis")
@@ -66,6 +68,17 @@ func (c collector) collectAxes(out chan<- prometheus.Metric) {
 			alarms(1, state.Axis, string(a.Name), string(a.Severity), alarmState(a))
 		}
 	}
+}
+
+// metricName follows Prometheus, which counts time in seconds and spells them out.
+func metricName(field twin.Field) (name string, factor float64) {
+	if name, ok := strings.CutSuffix(field.Name, "_h"); ok {
+		return name + "_seconds", 3600
+	}
+	if name, ok := strings.CutSuffix(field.Name, "_s"); ok {
+		return name + "_per_second", 1
+	}
+	return field.Name, 1
 }
 
 // alarmState names an open alarm's place in the ISA-18.2 life cycle.
