@@ -74,14 +74,13 @@ func (b *Bending) Worst() Bend {
 // at gives the shaft's largest deflection, and its steepest slope under the load.
 func (c *carrier) at(positionMM float64) (deflectionMM, slopeRad float64) {
 	beam := c.beam
-	if math.IsNaN(positionMM) {
-		if c.loadN == 0 {
-			deflectionMM, _ = beam.MaxDeflection()
-			if deflectionMM == 0 {
-				return 0, 0
-			}
-			return deflectionMM, math.NaN()
-		}
+	switch {
+	case c.loadN == 0 && beam.UniformNMM == 0:
+		return 0, 0
+	case c.loadN == 0 && math.IsNaN(positionMM):
+		deflectionMM, _ = beam.MaxDeflection()
+		return deflectionMM, math.NaN()
+	case math.IsNaN(positionMM):
 		return math.NaN(), math.NaN()
 	}
 	// An estimated position can stray past a support, which the table cannot.
@@ -92,7 +91,8 @@ func (c *carrier) at(positionMM float64) (deflectionMM, slopeRad float64) {
 	solved := beam.solve()
 	deflectionMM, _ = solved.maxDeflection()
 	for _, load := range loads {
-		slopeRad = max(slopeRad, math.Abs(solved.slopeRad(solved.pieceAt(load.AtMM).slope)))
+		_, slope := solved.at(load.AtMM)
+		slopeRad = max(slopeRad, math.Abs(slope))
 	}
 	return deflectionMM, slopeRad
 }

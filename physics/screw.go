@@ -19,6 +19,13 @@ func (s Screw) RatedLifeRev(loadN float64) float64 {
 	return ratio * ratio * ratio * 1e6
 }
 
+// The shares of the rated life that 95 % and 99 % of screws reach, by analogy
+// with ISO 281:2007 for rolling bearings.
+const (
+	LifeFactor95 = 0.64
+	LifeFactor99 = 0.25
+)
+
 // WearPerRev is 1/L, the share of the life that a revolution uses by Miner's rule.
 func (s Screw) WearPerRev(loadN float64) float64 {
 	ratio := loadN / s.RatingN

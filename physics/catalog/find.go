@@ -105,7 +105,9 @@ func nearest(part string, names []string) []string {
 	for _, name := range names {
 		l, d, s := split(name)
 		distance[name] = float64(levenshtein.ComputeDistance(letters, l))
-		if digits != d && size > 0 {
+		if size > 0 && strings.HasPrefix(key(name), key(part)+" ") {
+			distance[name] = 0 // only a suffix is missing
+		} else if digits != d && size > 0 {
 			distance[name] += 0.01 + min(math.Abs(math.Log(s/size)), 2)
 		}
 	}
