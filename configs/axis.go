@@ -5,6 +5,7 @@ import (
 
 	"github.com/twind/twind/physics"
 	"github.com/twind/twind/twin"
+	"github.com/twind/twind/twin/alarm"
 )
 
 // Axis is one slide-screw axis.
@@ -39,7 +40,8 @@ type Axis struct {
 	Duty     Duty          `key:"duty" doc:"The work that the axis is designed for."`
 	Guides   *Guides       `key:"guides" doc:"The shafts that carry the table."`
 	Sensors  Sensors       `key:"sensors" doc:"What watches the axis."`
-	Alarms   Alarms        `key:"alarms" doc:"Limits and delays of the alarms."`
+
+	Alarms map[alarm.Name]Alarm `key:"alarms" enum:"overspeed,critical_speed,life_low,life_exhausted,overthrust,deflection,slip,lead_drift,sensor_fault,wear_unknown,storage_fault" doc:"Limits and delays, in a section for each alarm."`
 
 	// Twin is the axis with its parts looked up, ready to run. The loader fills it.
 	Twin twin.Config
@@ -51,6 +53,13 @@ type Duty struct {
 	CyclesPerMin float64 `key:"cycles_per_min" above:"0" max:"10000" doc:"Full strokes out and back a minute."`
 	AccelMMS2    float64 `key:"accel_mm_s2" above:"0" max:"1e7" doc:"The table's acceleration."`
 	LifeH        float64 `key:"life_h" above:"0" doc:"The rated life that twind check asks of the screw."`
+}
+
+func (d *Duty) validate() error {
+	if d.LifeH > 0 && d.CyclesPerMin == 0 {
+		return badKey("life_h", "needs cycles_per_min, which turns revolutions into hours")
+	}
+	return nil
 }
 
 var externalPush = map[string]physics.Direction{"forward": physics.Forward, "reverse": physics.Reverse}
@@ -66,6 +75,10 @@ func (a *Axis) validate() error {
 	if a.StartMM > a.StrokeMM {
 		return badKey("start_mm", "%g is past the end of the stroke; give 0 to %g", a.StartMM, a.StrokeMM)
 	}
+	alarms, err := a.alarmSettings()
+	if err != nil {
+		return err
+	}
 	a.Twin = twin.Config{
 		Name:      a.Name,
 		Simulated: a.Sensors.Backend == "mock",
@@ -73,8 +86,7 @@ func (a *Axis) validate() error {
 		StartMM:   a.StartMM,
 		MaxDwell:  a.MaxDwell,
 		MaxSagMM:  a.MaxSagMM,
-		Sensors:   a.Sensors.layout(),
-		Alarms:    a.Alarms.settings(),
+		Alarms:    alarms,
 	}
 	return nil
 }

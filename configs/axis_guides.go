@@ -51,7 +51,7 @@ func (g *Guides) onRail(shaft physics.Shaft) (bool, error) {
 		return true, nil
 	}
 	named, _ := catalog.Find(g.Rail) // an unknown name gets the better advice below
-	advice := "true for another maker's rail"
+	var sizes []string
 	for _, fitting := range catalog.SupportsFor(shaft.DiameterMM) {
 		if !fitting.Rail {
 			continue
@@ -59,9 +59,9 @@ func (g *Guides) onRail(shaft physics.Shaft) (bool, error) {
 		if slices.Contains(named.Supports, fitting) {
 			return true, nil
 		}
-		if size, _, _ := strings.Cut(fitting.Name, "-"); !strings.Contains(advice, size) {
-			advice = size + ", or " + advice
-		}
+		size, _, _ := strings.Cut(fitting.Name, "-")
+		sizes = append(sizes, size)
 	}
+	advice := strings.Join(append(slices.Compact(sizes), "true for another maker's rail"), ", or ")
 	return false, badKey("guides.rail", "%q is no rail for a shaft of %g mm; give %s", g.Rail, shaft.DiameterMM, advice)
 }
