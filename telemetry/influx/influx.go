@@ -67,18 +67,14 @@ func newSink(cfg configs.InfluxDB, transport *http.Transport, samples telemetry.
 	}
 }
 
-// Sample keeps the state in case the stored samples are behind.
+// Sample keeps a stored state, in case the queue is far behind it.
 func (s *sink) Sample(state *twin.State) { s.newest.keep(state) }
 
 // Alarm does nothing: alarms reach InfluxDB as events.
 func (s *sink) Alarm(twin.Alarm) {}
 
 // Health reports on the writes so far.
-func (s *sink) Health() telemetry.Health {
-	health := s.writer.report()
-	health.Dropped = s.newest.lost()
-	return health
-}
+func (s *sink) Health() telemetry.Health { return s.writer.report() }
 
 // Run drains each queue at its own pace.
 func (s *sink) Run(ctx context.Context) {

@@ -315,19 +315,6 @@ func TestLiveSamplesOvertakeABacklog(t *testing.T) {
 	})
 }
 
-func TestLiveSamplesGoOnWhenNothingCanBeStored(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		s := startScripted(t, nil, store)
-		for range 3 {
-			s.Sample(&twin.State{Axis: "x", Time: time.Now()})
-			time.Sleep(time.Second)
-		}
-		if s.stop(); len(s.requests) != 3 || len(s.stored) != 0 || s.Health().Dropped != 0 {
-			t.Errorf("made %d requests with the seqs %v; want 3 with none", len(s.requests), s.stored)
-		}
-	})
-}
-
 func TestWithNoBacklogEachSampleIsSentOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := startScripted(t, nil, store)

@@ -66,10 +66,8 @@ func sampleEncoder() *encoder[twin.State] {
 func (last *series) appendSample(line []byte, s *twin.State) []byte {
 	line = append(line, last.head...)
 	// Counts are signed integers, since InfluxDB 1.8 refuses unsigned ones.
-	if s.Seq > 0 {
-		line = append(strconv.AppendUint(append(line, "seq="...), s.Seq, 10), "i,"...)
-	}
-	line = strconv.AppendInt(append(line, "status="...), int64(s.Status), 10)
+	line = strconv.AppendUint(append(line, "seq="...), s.Seq, 10)
+	line = strconv.AppendInt(append(line, "i,status="...), int64(s.Status), 10)
 	line = strconv.AppendUint(append(line, "i,alarm_word="...), uint64(s.AlarmWord), 10)
 	line = strconv.AppendUint(append(line, "i,marker_word="...), uint64(s.MarkerWord), 10)
 	line = strconv.AppendBool(append(line, "i,simulated="...), s.Simulated)

@@ -12,16 +12,14 @@ import (
 // backlogAge is how far behind the live samples a batch must be to count as a backlog.
 const backlogAge = 5 * time.Second
 
-// newest is a queue of each axis's latest sample, for when the stored samples
-// are not live: they are a backlog, or the disk has failed and there are none.
-// A stored sample sent early is written again in its turn, over itself.
+// newest is a queue of each axis's latest sample, which overtakes a backlog.
+// When the sample's turn comes it is written again, over itself.
 type newest struct {
 	due chan struct{}
 
-	mu      sync.Mutex
-	axes    map[string]*latest
-	time    time.Time // of the latest sample
-	dropped uint64
+	mu   sync.Mutex
+	axes map[string]*latest
+	time time.Time // of the latest sample
 }
 
 type latest struct {
@@ -29,21 +27,13 @@ type latest struct {
 	sent  bool
 }
 
-// keep takes a live sample. One that the store could not take has seq 0.
 func (n *newest) keep(state *twin.State) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	last := n.axes[state.Axis]
-	if last == nil {
-		last = &latest{}
-		n.axes[state.Axis] = last
-	} else if !last.sent && last.state.Seq == 0 {
-		n.dropped++
+	if n.axes[state.Axis] == nil {
+		n.axes[state.Axis] = &latest{}
 	}
-	*last, n.time = latest{state: *state}, state.Time
-	if state.Seq == 0 {
-		n.release()
-	}
+	*n.axes[state.Axis], n.time = latest{state: *state}, state.Time
 }
 
 // overtake releases the samples if the stored ones have only reached the given time.
@@ -51,14 +41,10 @@ func (n *newest) overtake(reached time.Time) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.time.Sub(reached).Abs() >= backlogAge {
-		n.release()
-	}
-}
-
-func (n *newest) release() {
-	select {
-	case n.due <- struct{}{}:
-	default:
+		select {
+		case n.due <- struct{}{}:
+		default:
+		}
 	}
 }
 
@@ -78,10 +64,4 @@ func (n *newest) Next(ctx context.Context, _ int) (telemetry.Batch[twin.State], 
 		}
 	}
 	return batch, nil
-}
-
-func (n *newest) lost() uint64 {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	return n.dropped
 }
