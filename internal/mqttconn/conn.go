@@ -122,9 +122,9 @@ func (r Receipt) Wait() error {
 	return context.Cause(r.conn.alive)
 }
 
-// Subscribe asks for topics at QoS 1, and may be called once. handle gets the
-// messages in order and must not block, publish or wait for a receipt. It must
-// refuse a payload over MaxPayload, which may have been cut short.
+// Subscribe asks for topics at QoS 1. The latest call's handle gets all the
+// connection's messages, in order, and must not block, publish or wait for a
+// receipt. It must refuse a payload over MaxPayload, which may have been cut short.
 //
 // An error leaves the connection up if the broker only refused some topics.
 func (c *Conn) Subscribe(handle func(Message), topics ...string) error {

@@ -19,6 +19,8 @@ import (
 	"github.com/twind/twind/sensors"
 )
 
+const topicsPerRequest = 64
+
 // Client is one connection for all axes, open while any of their sources runs.
 type Client struct {
 	conn    *mqttconn.Client
@@ -103,21 +105,21 @@ func (c *Client) use() (release func()) {
 }
 
 func (c *Client) serve(conn *mqttconn.Conn) {
-	if len(c.byTopic) > 0 {
-		err := conn.Subscribe(c.receive, slices.Sorted(maps.Keys(c.byTopic))...)
-		if err != nil && conn.Context().Err() == nil {
+	c.setConnected(true)
+	// In small lots, as brokers limit the topics in one request.
+	for topics := range slices.Chunk(slices.Sorted(maps.Keys(c.byTopic)), topicsPerRequest) {
+		if err := conn.Subscribe(c.receive, topics...); err != nil && conn.Context().Err() == nil {
 			c.log.Error("an MQTT input will not be heard", "cause", err)
 		}
 	}
-	c.setSubscribed(conn.Context().Err() == nil)
 	<-conn.Context().Done()
-	c.setSubscribed(false)
+	c.setConnected(false)
 	conn.Leave()
 }
 
-func (c *Client) setSubscribed(subscribed bool) {
+func (c *Client) setConnected(connected bool) {
 	for _, s := range c.sources {
-		s.setSubscribed(subscribed)
+		s.setConnected(connected)
 	}
 }
 

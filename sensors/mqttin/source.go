@@ -32,10 +32,10 @@ type source struct {
 	released time.Duration // the twin's time
 	arrivals arrivals
 
-	everSubscribed bool
-	heard          time.Duration
-	linkDown       bool
-	linkAt         time.Duration
+	connected, everConnected bool
+	heard                    time.Duration
+	linkDown                 bool
+	linkAt                   time.Duration
 }
 
 type pendingEdge struct {
@@ -77,6 +77,9 @@ func (s *source) Run(ctx context.Context, epoch time.Time, feed sensors.Feed) er
 	}
 }
 
+// Ignored gives the client's counts, for whoever holds only a source.
+func (s *source) Ignored() map[string]uint64 { return s.client.Ignored() }
+
 func (s *source) start(epoch time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -88,7 +91,7 @@ func (s *source) release(edges []sensors.Edge) ([]sensors.Edge, time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	now := s.client.now()
-	if s.silent(now) || !s.everSubscribed && now-s.heard > firstConnect {
+	if s.silent(now) || !s.everConnected && now-s.heard > firstConnect {
 		s.setLink(false, now)
 	}
 	floor := s.released
@@ -110,8 +113,12 @@ func (s *source) release(edges []sensors.Edge) ([]sensors.Edge, time.Duration) {
 
 // notBefore moves an edge up to the earliest time that it may have, and owns up to it.
 func notBefore(e *sensors.Edge, earliest time.Duration) {
-	if e.At < earliest {
-		e.At, e.Slack = earliest, e.Slack+earliest-e.At
+	late := earliest - e.At
+	if late > time.Millisecond {
+		e.Slack += jitter // with less, edges pushed together would pass for chatter
+	}
+	if late > 0 {
+		e.At, e.Slack = earliest, e.Slack+late
 	}
 }
 
@@ -164,17 +171,17 @@ func (in *input) queue(r reading, e sensors.Edge) {
 // hear notes a sign of life that arrived now, of something that happened at a time.
 func (s *source) hear(now, at time.Duration) {
 	s.heard = max(s.heard, now)
-	s.setLink(true, at)
+	s.setLink(s.connected, at)
 }
 
 func (s *source) silent(now time.Duration) bool { return s.silence > 0 && now-s.heard > s.silence }
 
-func (s *source) setSubscribed(subscribed bool) {
+func (s *source) setConnected(connected bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	now := s.client.now()
-	s.everSubscribed = true
-	s.setLink(subscribed && !s.silent(now), now)
+	s.connected, s.everConnected = connected, true
+	s.setLink(connected && !s.silent(now), now)
 }
 
 func (s *source) setLink(up bool, at time.Duration) {

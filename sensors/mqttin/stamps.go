@@ -10,6 +10,8 @@ const (
 	holdBack = 250 * time.Millisecond
 	// A sender's clock may run fast or slow by one part in this.
 	maxDrift = 2000
+	// Stamps are seldom finer than this.
+	stampResolution = time.Millisecond
 	// A clock has stepped back once its new time has kept pace with ours for
 	// this long and this many messages. Until then they may be stragglers.
 	stepTime     = 2 * time.Second
@@ -23,13 +25,19 @@ const (
 type senderClock struct {
 	offset  time.Duration // our time less theirs, for a message of ordinary delay
 	trimmed time.Duration // when
+	slowest time.Duration // the longest recent delay beyond that
 }
 
-// trim follows drift, too slowly for jitter to bend an interval.
-func (c *senderClock) trim(r reading) {
+// trim follows drift, too slowly for jitter to bend an interval. It returns by
+// how much the message was slower than any of late.
+func (c *senderClock) trim(r reading) (surprise time.Duration) {
 	most := (r.arrival - c.trimmed) / maxDrift
 	c.offset += min(max(r.offset()-c.offset, -most), most)
 	c.trimmed = r.arrival
+	delay := min(r.offset()-c.offset, holdBack)
+	surprise = delay - c.slowest
+	c.slowest = max(delay, c.slowest-most)
+	return surprise
 }
 
 func (r reading) offset() time.Duration { return r.arrival - r.stamp }
@@ -121,7 +129,10 @@ func (in *input) accept(r reading) {
 		in.anchor(r)
 		s.doubt(r.arrival-2*holdBack, min(ahead, time.Minute)+2*holdBack)
 	}
-	h.clock.trim(r)
+	// A small step back looks like a slow message, and would shorten an interval.
+	if surprise := h.clock.trim(r); surprise > stampResolution {
+		s.doubt(r.arrival-2*holdBack, surprise)
+	}
 	in.pass(r, r.stamp+h.clock.offset, 0)
 }
 

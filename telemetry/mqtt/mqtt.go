@@ -108,10 +108,11 @@ func (s *sink) serve(conn *mqttconn.Conn) {
 	bulk := &pacedConn{Conn: conn, sink: s}
 	s.announceAlarms(bulk)
 	s.announceStates(bulk)
-	// Last, so that whoever reads "online" finds every retained topic current.
-	if conn.Context().Err() != nil || s.publish(conn, s.status("online")).Wait() != nil {
+	if conn.Context().Err() != nil {
 		return
 	}
+	// Last, so that whoever reads "online" finds every retained topic current.
+	s.publish(conn, s.status("online"))
 	for {
 		select {
 		case a := <-s.sampled:

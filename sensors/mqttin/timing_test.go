@@ -1,0 +1,241 @@
+package mqttin
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/twind/twind/sensors"
+	"github.com/twind/twind/twin/alarm"
+)
+
+const (
+	bareTacho    = "tacho: {topic: t, field: v, pulses_per_rev: 4}"
+	stampedTacho = "tacho: {topic: t, field: v, time_field: ts, pulses_per_rev: 4}"
+	today        = 1_700_000_000_001 * time.Millisecond
+)
+
+// Both take the true time of a message, from the start of a run.
+type (
+	clock   func(time.Duration) time.Duration // gives the sender's stamp
+	network func(time.Duration) time.Duration // gives its arrival
+)
+
+func trueClock(at time.Duration) time.Duration { return today + at }
+func noDelay(at time.Duration) time.Duration   { return at }
+
+func stepAt(when, by time.Duration) clock {
+	return func(at time.Duration) time.Duration {
+		if at >= when {
+			at += by
+		}
+		return today + at
+	}
+}
+
+func jittery(most time.Duration) network {
+	random := rand.New(rand.NewPCG(1, 2))
+	return func(at time.Duration) time.Duration { return at + time.Duration(random.Int64N(int64(most))) }
+}
+
+// stall holds messages back, then lets one through, and the rest after a delayed TCP ACK.
+func stall(from, until time.Duration) network {
+	first := true
+	return func(at time.Duration) time.Duration {
+		switch {
+		case at < from || at > until:
+			return at
+		case first:
+			first = false
+			return until
+		}
+		return until + 40*time.Millisecond + (at-from)/200
+	}
+}
+
+// bunched is Nagle's algorithm.
+func bunched(at time.Duration) time.Duration {
+	return at.Truncate(40*time.Millisecond) + 40*time.Millisecond
+}
+
+func message(value any, stamp time.Duration) string {
+	return fmt.Sprintf(`{"v": %v, "ts": %d}`, value, stamp.Milliseconds())
+}
+
+// spin turns the shaft for a number of revolutions.
+func (b *bench) spin(rpm float64, revolutions int, stamp clock, arrival network) {
+	start := b.client.now()
+	for i := range 8*revolutions + 1 {
+		at := time.Duration(float64(i) / 8 / rpm * float64(time.Minute))
+		b.wait(max(0, start+arrival(at)-b.client.now()))
+		b.send("t", message(i%2, stamp(at)))
+	}
+}
+
+// 840 rpm is 4 % under the limit, and 940 is 8 % over.
+func TestNeitherNetworkNorClockLooksLikeSpeedOrHidesIt(t *testing.T) {
+	const day = 24 * time.Hour
+	for name, c := range map[string]struct {
+		inputs  string
+		stamp   clock
+		arrival func() network
+	}{
+		"unstamped":              {bareTacho, trueClock, nil},
+		"unstamped, jitter":      {bareTacho, trueClock, func() network { return jittery(20 * time.Millisecond) }},
+		"unstamped, bunched":     {bareTacho, trueClock, func() network { return bunched }},
+		"unstamped, stall":       {bareTacho, trueClock, func() network { return stall(3*time.Second, 6*time.Second) }},
+		"unstamped, hiccup":      {bareTacho, trueClock, func() network { return stall(3*time.Second, 3200*time.Millisecond) }},
+		"stamped":                {stampedTacho, trueClock, nil},
+		"stamped, jitter":        {stampedTacho, trueClock, func() network { return jittery(200 * time.Millisecond) }},
+		"stamped, stall":         {stampedTacho, trueClock, func() network { return stall(3*time.Second, 6*time.Second) }},
+		"stamped, backlog":       {stampedTacho, trueClock, func() network { return stall(0, 4*time.Second) }},
+		"clock of 1970":          {stampedTacho, stepAt(0, 200*day-today), nil},
+		"clock steps ahead":      {stampedTacho, stepAt(time.Second, 14*day), nil},
+		"clock steps on 0.5 s":   {stampedTacho, stepAt(3*time.Second, 500*time.Millisecond), nil},
+		"clock steps back":       {stampedTacho, stepAt(3*time.Second, -14*day), nil},
+		"clock steps back 1 s":   {stampedTacho, stepAt(3*time.Second, -time.Second), nil},
+		"clock steps back 0.1 s": {stampedTacho, stepAt(3*time.Second, -100*time.Millisecond), nil},
+		"clock steps back 5 ms":  {stampedTacho, stepAt(3*time.Second, -5*time.Millisecond), nil},
+		"clock of whole seconds": {stampedTacho, func(at time.Duration) time.Duration { return trueClock(at).Truncate(time.Second) }, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tooFast := 940.0
+			if name == "unstamped, bunched" {
+				tooFast = 1000 // 60 ms of slack is a tenth of the twin's longest window
+			}
+			for rpm, want := range map[float64][]alarm.Name{840: nil, tooFast: {alarm.Overspeed}} {
+				synctest.Test(t, func(t *testing.T) {
+					arrival := noDelay
+					if c.arrival != nil {
+						arrival = c.arrival()
+					}
+					b := connectedBench(t, c.inputs)
+					b.spin(rpm, 280, c.stamp, arrival)
+					b.expectRevolutions(280, 0.3)
+					b.raised = slices.Compact(b.raised)
+					b.expectRaised(want...)
+				})
+			}
+		})
+	}
+}
+
+func TestStampsKeepTheirIntervalsThroughJitterAndHoursOfDrift(t *testing.T) {
+	for _, drift := range []time.Duration{-300 * time.Microsecond, 300 * time.Microsecond} {
+		synctest.Test(t, func(t *testing.T) {
+			b := connectedBench(t, "force: {topic: f, field: v, time_field: ts}")
+			start, arrival := b.client.now(), jittery(200*time.Millisecond)
+			for i := range time.Duration(7200) {
+				b.wait(start + arrival(i*time.Second) - b.client.now())
+				b.send("f", message(100, today+i*(time.Second+drift)))
+			}
+			edges := b.of(sensors.Force)
+			for i, e := range edges[1:] {
+				if off := e.At - edges[i].At - time.Second; off.Abs() > 2*time.Millisecond || e.Slack > 0 {
+					t.Fatalf("edge %d is off by %v, with slack %v", i, off, e.Slack)
+				}
+			}
+		})
+	}
+}
+
+func TestStampsOrderEdgesAcrossTopics(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := connectedBench(t, stampedTacho+", direction: {topic: d, field: v, time_field: ts}")
+		b.send("t", message(0, today+time.Millisecond))
+		b.wait(150 * time.Millisecond)
+		b.send("d", message(1, today))
+		direction, tacho := b.of(sensors.Direction), b.of(sensors.Tacho)
+		if lead := tacho[0].At - direction[0].At; lead <= 0 || lead > time.Millisecond {
+			t.Errorf("direction leads by %v", lead)
+		}
+	})
+}
+
+func TestAStalledStrokeBetweenMarkersIsNoOverspeed(t *testing.T) {
+	for _, stamped := range []string{"", ", time_field: ts"} {
+		for seconds, want := range map[time.Duration][]alarm.Name{6: nil, 5: {alarm.Overspeed}} {
+			synctest.Test(t, func(t *testing.T) {
+				b := connectedBench(t, fmt.Sprintf("markers: [{topic: '0', field: v%s, at_mm: 0}, {topic: '1', field: v%[1]s, at_mm: 1200}]", stamped))
+				b.sendRetained("0", message(1, today))
+				b.sendRetained("1", message(0, today))
+				for stroke := range 4 {
+					b.wait(2 * time.Second)
+					leave := func(at time.Duration) { b.send(fmt.Sprint(stroke%2), message(0, today+at)) }
+					left := b.client.now()
+					if stroke != 1 {
+						leave(left)
+					}
+					b.wait(seconds * time.Second)
+					if stroke == 1 {
+						leave(left)
+					}
+					b.send(fmt.Sprint(1-stroke%2), message(1, today+b.client.now()))
+				}
+				b.expectRevolutions(4*80, 4)
+				b.raised = slices.Compact(b.raised)
+				b.expectRaised(want...)
+			})
+		}
+	}
+}
+
+func TestRetainedRepeatedAndLateMessagesAddNoWear(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := connectedBench(t, stampedTacho)
+		b.sendRetained("t", message(1, today-time.Hour))
+		b.client.setConnected(false)
+		b.client.setConnected(true)
+		b.sendRetained("t", message(0, today-time.Minute))
+		b.expectRevolutions(0, 0)
+
+		b.spin(600, 10, trueClock, noDelay)
+		b.expectRevolutions(10, 0.13)
+		before := b.twin.State().Revolutions
+		b.send("t", message(0, today+time.Second))
+		for i := range 40 { // a gateway sends its buffer again
+			b.send("t", message(i%2, today+time.Duration(i)*12500*time.Microsecond))
+			b.wait(10 * time.Millisecond)
+		}
+		b.send("t", message(0, today+3*time.Second))
+		b.expectRevolutions(before, 0)
+		b.expectIgnored("late", 40)
+		b.expectIgnored("repeated", 3)
+	})
+}
+
+func TestOneWildStampLosesNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := connectedBench(t, stampedTacho)
+		b.spin(600, 100, func(at time.Duration) time.Duration {
+			if at == time.Second {
+				return 2 * today
+			}
+			return today + at
+		}, noDelay)
+		b.expectRevolutions(100, 0.13)
+		b.expectRaised()
+	})
+}
+
+func TestSentPositionAndSpeedGiveRevolutions(t *testing.T) {
+	for _, inputs := range []string{"position: {topic: t, field: mm}", "speed: {topic: t, field: rpm}"} {
+		synctest.Test(t, func(t *testing.T) {
+			b := connectedBench(t, inputs)
+			b.sendRetained("t", `{"mm": 900, "rpm": 800}`)
+			b.wait(10 * time.Second)
+			b.sendRetained("t", `{"mm": 0, "rpm": 800}`)
+			b.expectRevolutions(0, 0)
+			start, arrival := b.client.now(), stall(2*time.Second, 4*time.Second)
+			for i := range 61 {
+				b.wait(max(0, start+arrival(time.Duration(i)*100*time.Millisecond)-b.client.now()))
+				b.send("t", fmt.Sprintf(`{"mm": %d, "rpm": %d}`, 20*i, 800*min(1, 60-i)))
+			}
+			b.expectRevolutions(80, 0.3)
+			b.expectRaised()
+		})
+	}
+}
