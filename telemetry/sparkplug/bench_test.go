@@ -12,24 +12,10 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-// demoDuty is the axis of `twind demo`, with its spell of over-speed.
-const demoDuty = `
-node: lab-1
-mqtt: {}
-sparkplug: {group: plant}
-axes:
-  - name: feeder
-    screw: SS13-15
-    span_mm: 1500
-    mounting: fixed-supported
-    stroke_mm: 1200
-    mass_kg: 50
-    external_force_n: 98
-    duty: {max_speed_m_min: 12, cycles_per_min: 4}
-    sensors:
-      backend: mock
-      mock: {faults: [{kind: speed, after: 10s, for: 20s, factor: 1.15}]}
-`
+// demoConfig is the config of `twind demo`, with Sparkplug switched on.
+func demoConfig(t testing.TB) string {
+	return readAll(t, "../../internal/demo/demo.yaml") + "sparkplug: {group: plant}\n"
+}
 
 // meter is a link that only counts payloads.
 type meter struct{ messages, bytes int }
@@ -53,7 +39,7 @@ type realAxis struct {
 }
 
 func newRealAxis(t testing.TB, aliases bool) *realAxis {
-	cfg, err := configs.Parse("demo.yaml", []byte(demoDuty))
+	cfg, err := configs.Parse("demo.yaml", []byte(demoConfig(t)))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/twind/twind/configs"
 )
 
-func readAll(t *testing.T, pattern string) string {
+func readAll(t testing.TB, pattern string) string {
 	t.Helper()
 	names, _ := filepath.Glob(pattern)
 	var all []byte
@@ -49,17 +49,18 @@ func TestTheManualNamesEveryMetric(t *testing.T) {
 }
 
 func TestIdsThatNoTopicCanCarryAreRefused(t *testing.T) {
+	demo := demoConfig(t)
 	for _, c := range []struct{ good, bad, key string }{
 		{"group: plant", "group: site/plant", "sparkplug.group"},
 		{"group: plant", `group: "a\0b"`, "sparkplug.group"},
 		{"group: plant", `group: ""`, "sparkplug.group"},
 		{"group: plant", "group: STATE", "sparkplug.group"},
 		{"group: plant", `group: plant, primary_host: "+"`, "sparkplug.primary_host"},
-		{"node: lab-1", `node: "lab#1"`, "node"},
+		{"node: demo", `node: "lab#1"`, "node"},
 		{"name: feeder", "name: a+b", "axes[0].name"},
-		{"axes:\n", demoDuty[strings.Index(demoDuty, "axes:\n"):], "axes[1].name"},
+		{"axes:\n", demo[strings.Index(demo, "axes:\n"):strings.Index(demo, "broker:")], "axes[1].name"},
 	} {
-		_, err := configs.Parse("twind.yaml", []byte(strings.Replace(demoDuty, c.good, c.bad, 1)))
+		_, err := configs.Parse("twind.yaml", []byte(strings.Replace(demo, c.good, c.bad, 1)))
 		if err == nil || !strings.Contains(err.Error(), c.key+":") {
 			t.Errorf("%s: %v", c.bad, err)
 		}
