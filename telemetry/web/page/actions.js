@@ -24,7 +24,12 @@ function wearFields() {
   const amount = html("input", { name: "operating_h", type: "number", min: 0, step: "any", required: true });
   const options = Object.entries(measures).map(([value, name]) => html("option", { value }, name));
   const measure = html("select", { onchange: () => (amount.name = measure.value) }, options);
-  return html("fieldset", { class: "pair", hidden: true, disabled: true }, field("Wear so far", amount), field("In", measure));
+  return html(
+    "fieldset",
+    { class: "pair", hidden: true, disabled: true },
+    field("Wear so far", amount),
+    field("In", measure),
+  );
 }
 
 function serviceFields() {

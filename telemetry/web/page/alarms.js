@@ -9,13 +9,18 @@ export function standing(alarm) {
   switch (phase(alarm)) {
     case "shelved":
       return `Shelved until ${moment(alarm.shelved_until)}; ${alarm.active ? "still active" : "not active now"}`;
-    case "returned":
+    case "ended":
       return `Ended ${since}; not yet acknowledged`;
     case "acknowledged":
       return `Active since ${since}; acknowledged`;
     default:
       return `Active since ${since}`;
   }
+}
+
+// A message is in the present tense, which an alarm that has ended must not seem to be.
+export function happening({ active, message }) {
+  return message && !active ? `When raised: ${message}` : sentence(message);
 }
 
 // Advice quotes commands between backticks.
@@ -81,7 +86,7 @@ export function alarmList(rules, actions, changed) {
   function update(frame) {
     const alarms = mostUrgentFirst(frame.alarms);
     show(alarms.map(outline));
-    element.querySelectorAll(".message").forEach((message, i) => setText(message, sentence(alarms[i].message)));
+    element.querySelectorAll(".message").forEach((message, i) => setText(message, happening(alarms[i])));
   }
   return { element, update };
 }

@@ -39,9 +39,9 @@ function trace(series, x, y, style) {
 function limitLines(limits, unit, y, right) {
   return limits.map((limit, i) => {
     const at = y(limit.value);
-    // Near limits are labelled at opposite ends.
-    const atRight = i % 2 === 1 && y(limits[i - 1].value) - at < 16;
-    const place = { x: atRight ? right - 4 : margin.left + 4, y: at - 4, "text-anchor": atRight ? "end" : "start" };
+    // A label goes under its line where the next limit leaves no room above.
+    const cramped = i + 1 < limits.length && at - y(limits[i + 1].value) < 16;
+    const place = { x: margin.left + 4, y: cramped ? at + 13 : at - 4 };
     const figure = quantity(limit.value, unit, limit.value < 50 && limit.value % 1 ? 1 : 0);
     return svg(
       "g",
@@ -55,7 +55,7 @@ function limitLines(limits, unit, y, right) {
 function grid(range, period, y, width, height) {
   const right = width - margin.right;
   const x = linear(period, [margin.left, right]);
-  const { values, digits } = ticks(...range, height / 36);
+  const { values, digits } = ticks(...range, height / 26);
   const times = timeTicks(...period, (right - margin.left) / 75).filter(({ time }) => x(time) < right - 20);
   const lines = [
     ...values.map((v) => `M${margin.left} ${y(v)}H${right}`),
@@ -90,7 +90,7 @@ function readout({ lines, unit, digits, start, stepMs }, i) {
   return `${moment(start + i * stepMs)} · ${values.join(", ")}`;
 }
 
-// show takes {lines: [{name, min, max}], limits, range, digits, start, stepMs}.
+// show takes {lines: [{name, min, max}], limits, range, digits, key, start, stepMs}.
 export function chart(name, unit, height = 160) {
   const id = `chart-${++charts}`;
   const reading = html("output");
@@ -120,8 +120,7 @@ export function chart(name, unit, height = 160) {
     if (!xOfStep) return;
     selected = step == null ? null : clamp(Math.round(step), 0, steps() - 1);
     cursor.setAttribute("d", selected == null ? "" : `M${xOfStep(selected)} ${margin.top}V${height - margin.bottom}`);
-    const key = data.lines.length > 1 ? `Solid: ${data.lines[0].name}. Grey: ${data.lines[1].name}.` : "";
-    setText(reading, selected == null ? key : readout({ ...data, unit }, selected));
+    setText(reading, selected == null ? (data.key ?? "") : readout({ ...data, unit }, selected));
   }
 
   function pointAt({ clientX }) {
@@ -143,7 +142,7 @@ export function chart(name, unit, height = 160) {
     const range = rangeOf(data);
     const y = linear(range, [height - margin.bottom, margin.top]);
     xOfStep = linear([-0.5, steps() - 0.5], [margin.left, right]);
-    const alarm = data.limits.find(({ tone }) => tone);
+    const alarm = data.limits.find(({ tone, mayPassBriefly }) => tone && !mayPassBriefly);
     const empty = data.lines.every(({ max }) => max.every((value) => value == null));
     const parts = [
       grid(range, [data.start, data.start + steps() * data.stepMs], y, width, height),

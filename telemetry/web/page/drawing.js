@@ -22,7 +22,7 @@ function support(kind, x, outward) {
   const place = { transform: `translate(${x} ${shaftY}) scale(${outward} 1)`, class: "support" };
   const floor = floorY - shaftY;
   if (kind === "free") return null;
-  if (kind === "supported") return svg("g", place, svg("path", { d: `M0 5-13 32h26zM-9 32V${floor}H9V32` }));
+  if (kind === "supported") return svg("g", place, svg("path", { d: `M0 0-20 ${floor}h40z` }), svg("circle", { r: 8 }));
   const hatching = [-22, -12, -2, 8, 18, 28, 38, 48, 58].map((y) => `M0 ${y + 12}l18-12`).join("");
   return svg("g", place, svg("path", { d: `M0-26h18V${floor}H0z` }), svg("path", { d: hatching, class: "hatching" }));
 }
@@ -92,20 +92,9 @@ function scene(canvas, caption, design, width) {
   const crowded = (m) => design.markers.some((other) => other.at_mm < m.at_mm && xOf(m.at_mm) - xOf(other.at_mm) < 50);
   const markers = design.markers.map((m) => marker(m, xOf(m.at_mm), !crowded(m)));
   canvas.setAttribute("viewBox", `0 14 ${width} ${height - 14}`);
-  canvas.replaceChildren(
-    svg(
-      "g",
-      {},
-      ruler(design, xOf, width),
-      support(first, alongSpan(0), -1),
-      support(second, alongSpan(design.span_mm), 1),
-      markers,
-    ),
-    svg("path", { class: "centre", d: `M${alongSpan(0)} ${shaftY}H${alongSpan(design.span_mm)}` }),
-    shaft,
-    table,
-    pointer,
-  );
+  const centre = svg("path", { class: "centre", d: `M${alongSpan(0)} ${shaftY}H${alongSpan(design.span_mm)}` });
+  const supports = [support(first, alongSpan(0), -1), support(second, alongSpan(design.span_mm), 1)];
+  canvas.replaceChildren(svg("g", {}, ruler(design, xOf, width), centre, shaft, supports, markers, table, pointer));
 
   return (state) => {
     const positionMM = clamp(
@@ -122,7 +111,7 @@ function scene(canvas, caption, design, width) {
     );
     shaft.setAttribute("d", `M${points.join("L")}`);
     const nutY = yOf(between(sagMM, (design.offset_mm + positionMM) / design.span_mm));
-    table.style.transform = `translate(${xOf(positionMM)}px, ${nutY}px)`;
+    table.style.transform = `translate(${xOf(positionMM)}px, ${nutY}px) scale(${clamp(width / 600, 0.65, 1)})`;
     pointer.style.transform = `translateX(${xOf(positionMM)}px)`;
     canvas.classList.toggle("unplaced", state.position_mm == null);
     markers.forEach((element, i) => element.classList.toggle("lit", ((state.marker_word >>> i) & 1) === 1));
@@ -140,7 +129,7 @@ function readings(state) {
     ["Shaft sag", quantity(state.deflection_mm, "mm", 2)],
     state.guide_deflection_mm != null && ["Guide sag", quantity(state.guide_deflection_mm, "mm", 2)],
     state.bushing_slope_rad != null && ["Bushing slope", quantity(state.bushing_slope_rad * 1000, "mrad", 2)],
-    ["Slip in all", quantity(state.slip_mm, "mm", 1)],
+    ["Total slip", quantity(state.slip_mm, "mm", 1)],
   ].filter(Boolean);
 }
 

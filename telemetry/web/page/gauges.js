@@ -2,7 +2,7 @@
 
 import { html, setText, whenChanged } from "./dom.js";
 import { number, quantity } from "./format.js";
-import { passed, speedLimits, thrustLimits } from "./limits.js";
+import { broken, speedLimits, thrustLimits } from "./limits.js";
 import { clamp } from "./scale.js";
 import { icon } from "./signs.js";
 
@@ -24,11 +24,11 @@ export function bar(unit) {
   const level = html("i");
   const marks = html("div");
   const showMarks = whenChanged(marks, ([limits, top]) => limits.map((limit, i) => limitMark(limit, i, top, unit)));
-  function update(value, limits) {
+  function update(value, limits, alarms) {
     const top = 1.1 * (limits.at(-1)?.value ?? 1);
     showMarks([limits, top]);
     level.style.width = share(value ?? 0, top);
-    level.className = passed(limits, value)?.tone ?? "";
+    level.className = broken(limits, value, alarms)?.tone ?? "";
   }
   return { element: html("div", { class: "gauge" }, level, marks), update };
 }
@@ -44,12 +44,12 @@ function gauge(name, unit, read) {
     html("p", { class: "reading" }, figure, unit, verdict),
     scale.element,
   );
-  function update({ state }) {
-    const { value, limits, remark } = read(state);
+  function update({ state, alarms }) {
+    const { value, limits, remark = "" } = read(state);
     setText(figure, number(value));
     setText(aside, remark);
-    showVerdict(passed(limits, value) ?? null);
-    scale.update(value, limits);
+    showVerdict(broken(limits, value, alarms) ?? null);
+    scale.update(value, limits, alarms);
   }
   return { element, update };
 }
@@ -67,6 +67,5 @@ export function thrustGauge(design) {
   return gauge("Thrust", "N", (state) => ({
     value: state.thrust_n,
     limits: thrustLimits(design, state),
-    remark: "",
   }));
 }

@@ -6,23 +6,24 @@ import { bar } from "./gauges.js";
 import { wearLimits } from "./limits.js";
 
 export const caveat =
-  "These are odds for a group of like screws, not a date on which this one fails. " +
+  "These are odds, not failure dates: at 90 %, nine in ten screws worked like this one run at least that long. " +
   "The 95 and 99 % lines borrow ISO 281's factors for rolling bearings.";
 
-// One line for each reliability: its name, the hours until it is reached, and the date.
+// One line for each reliability: its name, the running until it is reached, and the date.
 export function forecast(design, state) {
   const used = state.life_used;
   return design.reliabilities.map(({ percent, life }) => {
-    const name = `${percent} in 100 last${life === 1 ? " (rated life)" : ""}`;
+    const name = `${percent} %${life === 1 ? ", the rated life" : ""}`;
     if (used == null) return [name, unknown, unknown];
     if (used >= life) return [name, unknown, "Passed"];
     // Every line is the same journey as to the rated life, cut shorter.
     const part = (life - used) / (1 - used);
-    const hours = state.remaining_h == null ? unknown : quantity(part * state.remaining_h, "h");
-    if (!state.replace_by) return [name, hours, "No date yet"];
+    const [left, unit] = state.remaining_h == null ? [state.remaining_km, "km"] : [state.remaining_h, "h"];
+    const running = quantity(left && part * left, unit);
+    if (!state.replace_by) return [name, running, "No date yet"];
     const today = new Date(state.time.slice(0, 10));
     const days = Math.floor((part * (new Date(state.replace_by) - today)) / dayMs);
-    return [name, hours, calendarDate(+today + days * dayMs)];
+    return [name, running, calendarDate(+today + days * dayMs)];
   });
 }
 
@@ -38,7 +39,7 @@ export function forecastTable(lines) {
   return html(
     "table",
     { class: "forecast" },
-    headerRow("Of screws worked like this one", "Another", "Until"),
+    headerRow("Reliability", "For another", "Until"),
     html("tbody", {}, rows),
   );
 }
@@ -56,7 +57,7 @@ export function lifeCard(design) {
     table,
     html("p", { class: "note" }, caveat),
   );
-  function update({ state }) {
+  function update({ state, alarms }) {
     const used = state.life_used == null ? null : 100 * state.life_used;
     setText(figure, number(used, 1));
     setText(unit, used == null ? "wear is not known" : "% of the rated life used");
@@ -64,7 +65,7 @@ export function lifeCard(design) {
       totals,
       used == null ? "" : `${quantity(state.operating_h, "h")} and ${quantity(state.travel_km, "km", 1)} so far`,
     );
-    scale.update(used, wearLimits(design));
+    scale.update(used, wearLimits(design), alarms);
     showForecast(forecast(design, state));
   }
   return { element, update };

@@ -1,37 +1,40 @@
-// The limits that gauges and charts show, lowest first. A value past one takes its tone.
+// The limits that gauges and charts show, lowest first, each with the alarm that watches it.
 
 export function speedLimits(design, state) {
-  const alarm = design.limits.overspeed;
-  const tuned = Math.abs(alarm - state.allowable_speed_rpm) > 0.5;
+  const watched = { alarm: "overspeed", tone: "warning", value: design.limits.overspeed };
+  const tuned = Math.abs(watched.value - state.allowable_speed_rpm) > 0.5;
   return ascending([
-    { name: "Allowable", value: state.allowable_speed_rpm, tone: tuned ? "" : "warning" },
-    tuned && { name: "Alarm", value: alarm, tone: "warning" },
-    { name: "Critical", value: state.critical_speed_rpm, tone: "critical" },
+    { name: tuned ? "Alarm" : "Allowable", ...watched },
+    tuned && { name: "Allowable", value: state.allowable_speed_rpm },
+    { name: "Critical", alarm: "critical_speed", tone: "critical", value: state.critical_speed_rpm },
   ]);
 }
 
+// Every start may pass the preload for a moment, which is no trouble until it lasts.
 export function thrustLimits(design, state) {
-  const alarm = design.limits.overthrust;
+  const watched = { alarm: "overthrust", tone: "warning", value: design.limits.overthrust, mayPassBriefly: true };
   const limits = [
-    design.preload_n > 0 && {
-      name: "Preload",
-      value: design.preload_n,
-      tone: alarm === design.preload_n ? "warning" : "",
-    },
-    { name: "Maximum", value: state.max_thrust_n, tone: "critical" },
+    design.preload_n > 0 && { name: "Preload", value: design.preload_n },
+    { name: "Maximum", value: state.max_thrust_n },
   ];
-  const tuned = !limits.some((limit) => limit.value === alarm);
-  return ascending([...limits, tuned && { name: "Alarm", value: alarm, tone: "warning" }]);
+  const same = limits.find((limit) => Math.abs(limit.value - watched.value) < 0.05);
+  return ascending([...limits.filter((limit) => limit !== same), { name: same?.name ?? "Alarm", ...watched }]);
 }
 
 // In percent of the rated life used.
 export function wearLimits(design) {
   return [
-    { name: "Life low", value: 100 - design.limits.life_low, tone: "warning" },
-    { name: "Rated life", value: 100, tone: "critical" },
+    { name: "Life low", alarm: "life_low", tone: "warning", value: 100 - design.limits.life_low },
+    { name: "Rated life", alarm: "life_exhausted", tone: "critical", value: 100 },
   ];
 }
 
-export const passed = (limits, value) => limits.findLast((limit) => limit.tone && value > limit.value);
+// The highest limit that the value is past and whose alarm is active.
+export function broken(limits, value, alarms = []) {
+  const isActive = (name) => alarms.some(({ alarm, active }) => alarm === name && active);
+  return limits.findLast((limit) => value > limit.value && isActive(limit.alarm));
+}
 
-const ascending = (limits) => limits.filter((limit) => limit && limit.value != null).sort((a, b) => a.value - b.value);
+function ascending(limits) {
+  return limits.filter((limit) => limit && limit.value != null).sort((a, b) => a.value - b.value);
+}

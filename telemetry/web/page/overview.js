@@ -99,6 +99,8 @@ export function overview() {
   }
 
   function update({ rows = [], time }, first) {
+    // A daemon with one axis opens on it; "Axes" still leads here.
+    if (first && rows.length === 1 && !location.hash) location.replace(axisLink(rows[0].axis));
     if (first) {
       lines.clear();
       body.replaceChildren();

@@ -1,6 +1,6 @@
 // An axis's condition at one moment, on one printed page.
 
-import { advice, standing } from "./alarms.js";
+import { advice, happening, standing } from "./alarms.js";
 import { axisLink, history, newestEvents } from "./api.js";
 import { describe } from "./axis.js";
 import { facts, html } from "./dom.js";
@@ -31,7 +31,7 @@ function figures(design, state, { series }) {
       "Lead forward, reverse",
       `${quantity(state.lead_forward_mm, "mm", 2)}, ${quantity(state.lead_reverse_mm, "mm", 2)}`,
     ],
-    ["Slip in all", quantity(state.slip_mm, "mm", 1)],
+    ["Total slip", quantity(state.slip_mm, "mm", 1)],
   ]);
 }
 
@@ -44,7 +44,7 @@ function alarmLines(alarms, rules) {
         "div",
         { class: "entry" },
         icon(alarm.severity),
-        html("p", {}, html("b", {}, title(alarm.alarm)), ` · ${standing(alarm)} · ${sentence(alarm.message)}`),
+        html("p", {}, html("b", {}, title(alarm.alarm)), ` · ${standing(alarm)} · ${happening(alarm)}`),
         html("p", { class: "muted" }, advice(rules[alarm.alarm])),
       ),
     );
@@ -89,7 +89,10 @@ async function sheet(axis, { design, rules, node, version }, { state, alarms }) 
     ),
     figures(design, state, past),
     section("Open alarms", alarmLines(mostUrgentFirst(alarms), rules)),
-    html("section", { class: "outlook" }, forecastTable(forecast(design, state)), html("p", { class: "note" }, caveat)),
+    section(
+      "Forecast",
+      html("div", { class: "outlook" }, forecastTable(forecast(design, state)), html("p", { class: "note" }, caveat)),
+    ),
     section("The last 30 days", charts.element),
     section("Latest alarms", eventLines(raised)),
     section("Latest services", eventLines(services)),

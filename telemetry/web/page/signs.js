@@ -48,13 +48,22 @@ export const simulatedTag = () =>
 // An open alarm's place in its life cycle.
 export function phase(alarm) {
   if (alarm.shelved_until) return "shelved";
-  if (!alarm.active) return "returned";
+  if (!alarm.active) return "ended";
   return alarm.acknowledged ? "acknowledged" : "new";
 }
 
 export function urgency(alarm) {
-  const whileActive = alarm.severity === "critical" ? 5 : 3;
-  return { shelved: 1, returned: 2, acknowledged: whileActive, new: whileActive + 1 }[phase(alarm)];
+  const order = [
+    "shelved warning",
+    "shelved critical",
+    "ended warning",
+    "ended critical",
+    "acknowledged warning",
+    "new warning",
+    "acknowledged critical",
+    "new critical",
+  ];
+  return 1 + order.indexOf(`${phase(alarm)} ${alarm.severity}`);
 }
 
 export const mostUrgentFirst = (alarms = []) => alarms.toSorted((a, b) => urgency(b) - urgency(a));
