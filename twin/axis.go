@@ -37,16 +37,17 @@ type Axis struct {
 	epoch                time.Time
 	clockSynced          bool
 
-	lines   lines
-	shaft   shaft
-	gauge   gauge
-	markers []marker
-	transit transit
-	track   track
-	faults  faults
-	load    load
-	peakRPM float64
-	state   State // reused, so that a sample allocates nothing
+	lines        lines
+	shaft        shaft
+	gauge        gauge
+	markers      []marker
+	transit      transit
+	track        track
+	faults       faults
+	load         load
+	peakRPM      float64 // since the last sample
+	topRPM, topN float64 // up to the last sample
+	state        State   // reused, so that a sample allocates nothing
 
 	memory   Memory
 	revision uint64

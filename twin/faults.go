@@ -128,6 +128,7 @@ func (a *Axis) shaftRevived() {
 	if mm, quality := a.transit.position(a.now); quality != Unknown && !a.gauge.working() {
 		a.track.mm = mm
 	}
+	a.track.leg.travelMM = max(a.track.leg.travelMM, a.transit.countedMM)
 	a.shaft.dead, a.track.leg.spoiled, a.gauge.stretch = false, true, stretch{}
 	if a.headingSensed() && !a.gauge.working() {
 		a.track.heading = a.shaft.sensed
@@ -153,14 +154,17 @@ func (a *Axis) vet(m *marker) (believed, timely bool) {
 	for i := range a.markers {
 		if o := &a.markers[i]; o != m && o.active && o.fault == healthy {
 			other = o
+		} else if o.fault == alwaysActive && m.fault == healthy && !m.active {
+			o.convicted = true
 		}
 	}
 	wasStuck := m.fault == alwaysActive
 	m.fault = healthy
 	switch {
-	case wasStuck && other != nil:
+	case wasStuck && other != nil && !m.convicted:
 		// It lets go, so it works: the wrong one of the two was blamed.
 		a.condemn(other)
+		a.track.leg.from = nil
 		return true, false
 	case wasStuck:
 		return false, false
@@ -178,8 +182,21 @@ func (a *Axis) vet(m *marker) (believed, timely bool) {
 	return true, false
 }
 
+// checkDirection sets the direction signal against the only way out of an end marker.
+func (a *Axis) checkDirection(m *marker) {
+	s := &a.shaft
+	switch {
+	case m.active || m.inward == physics.Still || s.sensed == physics.Still || a.gauge.working() || s.silent(a.now):
+	case s.sensed != m.inward:
+		a.faults.wrongDirection, a.track.leg.spoiled = directionProofs, true
+	case a.faults.wrongDirection > 0:
+		a.faults.wrongDirection--
+		a.track.heading, a.track.leg.spoiled = s.sensed, true
+	}
+}
+
 func (a *Axis) condemn(m *marker) {
-	m.fault, m.early = alwaysActive, nil
+	m.fault, m.convicted, m.early = alwaysActive, false, nil
 	a.track.leg.missed &^= m.bit
 }
 
@@ -224,7 +241,7 @@ func (a *Axis) earlyMarkerLeft(m *marker, c change) {
 		a.faults.undercount = fmt.Sprintf("marker %s came %.0f mm early: pulses are being missed, or their count is set wrong",
 			m.Name, early.shortfallMM())
 		a.wear(early.shortfallMM() / a.leadMM(early.heading))
-	case !a.gauge.working():
+	case a.headingSensed() && !a.gauge.working():
 		a.bookSlip(math.Abs(early.errorMM))
 	}
 	if !a.headingSensed() {

@@ -9,7 +9,7 @@ import (
 // The learned lead is a mean over the last leadStrokes strokes. It counts from
 // learnedStrokes on, and its value at baselineStrokes is the baseline.
 const (
-	leadStrokes     = 10
+	leadStrokes     = 4
 	learnedStrokes  = 0.2
 	baselineStrokes = 3
 	// agreeingOutliers journeys in a row with the same excess are a new lead, not slip.

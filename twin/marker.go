@@ -19,7 +19,9 @@ type marker struct {
 	active bool
 	misses int
 	fault  markerFault
-	trip   roundTrip
+	// convicted says that the other markers have worked on since this one stuck.
+	convicted bool
+	trip      roundTrip
 	// early is an arrival that the reckoning does not bear out. What the marker
 	// does next tells whether it or the reckoning is wrong.
 	early *arrival
@@ -30,6 +32,7 @@ type arrival struct {
 	marker      *marker
 	mm          float64           // where the edge is
 	side        physics.Direction // of the marker; Still when there is no telling
+	sideGuessed bool
 	heading     physics.Direction
 	pastRev     float64
 	travelMM    float64
@@ -82,6 +85,7 @@ func (a *Axis) markerChanged(m *marker, c change) {
 	case m.early != nil:
 		a.earlyMarkerLeft(m, c)
 	default:
+		a.checkDirection(m)
 		r := a.arrive(m, c)
 		if a.reckoning() && !a.reconcile(&r) {
 			return
@@ -144,6 +148,12 @@ func (a *Axis) arrive(m *marker, c change) arrival {
 	}
 	leadMM := a.leadMM(t.heading)
 	l.doubtMM += a.provenRPM() * c.slack.Minutes() * leadMM
+	// After a stop in a marker along the way, it may be left by either side.
+	r.sideGuessed = !a.headingSensed() && m.inward == physics.Still && l.from == m &&
+		(l.sideGuessed || !m.active && (l.pauses > 0 || a.shaft.working() && a.shaft.silent(c.at)))
+	if r.sideGuessed {
+		l.doubtMM += m.WidthMM
+	}
 	r.distanceMM = math.Abs(r.mm - l.fromMM)
 	r.errorMM = (t.mm + float64(t.heading)*r.pastRev*leadMM - r.mm) * float64(r.heading)
 	r.toleranceMM = a.toleranceMM(l.travelMM) + l.doubtMM
@@ -153,23 +163,21 @@ func (a *Axis) arrive(m *marker, c change) arrival {
 // passMarker takes the marker's word for where the table is.
 func (a *Axis) passMarker(r *arrival, c change, timely bool) {
 	t, m := &a.track, r.marker
-	stoppedInside := !m.active && m.inward == physics.Still && t.leg.pauses > 0
 	if !a.headingSensed() {
 		if m.active && t.leg.pauses == 1 && t.leg.endTurns == 0 {
 			t.turnsBack = t.leg.from == m
 		}
 		t.heading = r.heading
-	} else if !m.active && m.inward != physics.Still && !a.gauge.working() && a.shaft.turning() && a.shaft.sensed != m.inward {
-		a.faults.wrongDirection, t.heading = directionProofs, m.inward
-	}
-	if a.faults.wrongDirection > 0 && !m.active && m.inward != physics.Still && a.shaft.sensed == m.inward {
-		a.faults.wrongDirection--
 	}
 	a.timeTransit(r, c, timely)
 	m.misses = 0
 	a.startLeg(m, r.mm, r.side, r.pastRev)
+	a.shaft.markedAt, a.shaft.markedRev = c.at, r.pastRev
 	t.leg.doubtMM = a.provenRPM() * c.slack.Minutes() * a.leadMM(t.heading)
-	if stoppedInside {
-		t.leg.pauses = 2 // it may have left by either side
+	// A marker that comes on at a standstill has not seen the table cross its edge.
+	t.leg.spoiled = m.active && a.shaft.working() && !a.shaft.turning()
+	if r.sideGuessed {
+		t.leg.sideGuessed, t.leg.pauses = true, 2
+		t.leg.doubtMM += m.WidthMM
 	}
 }

@@ -54,7 +54,7 @@ func (a *Axis) Memory() Memory {
 	}
 	for i := range a.alarms {
 		p := &a.alarms[i]
-		if !p.Active && !p.Unacknowledged && !p.Shelved {
+		if p.since.IsZero() && !p.Shelved {
 			continue
 		}
 		saved := alarmMemory{p.Active, p.Unacknowledged, p.announced, 0, p.since, p.value, p.message}

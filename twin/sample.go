@@ -12,8 +12,20 @@ func (a *Axis) State() State {
 	return a.state
 }
 
+// Peaks are the highest speed and thrust since New. The speed is a mean over a
+// whole revolution, or over a journey between markers.
+func (a *Axis) Peaks() (speedRPM, thrustN float64) {
+	return max(a.topRPM, rounded(a.peakRPM)), max(a.topN, rounded(a.load.peakN))
+}
+
+// rounded drops the digits that would only show the arithmetic's noise.
+func rounded(v float64) float64 {
+	return math.Round(v*1e4)/1e4 + 0 // adding 0 turns -0 into 0
+}
+
 func (a *Axis) sample() {
 	a.describeState()
+	a.topRPM, a.topN = a.Peaks()
 	a.peakRPM, a.load.peakN = 0, a.load.thrustN
 	a.observer.Sample(&a.state)
 }
@@ -47,6 +59,9 @@ func (a *Axis) describeState() {
 		}
 	}
 	a.describeWear(s)
+	for _, v := range [...]*float64{&s.PositionMM, &s.VelocityMMS, &s.SpeedRPM, &s.PeakSpeedRPM, &s.ThrustN, &s.PeakThrustN} {
+		*v = rounded(*v)
+	}
 	for _, f := range fields {
 		if v := f.In(s); math.IsInf(*v, 0) {
 			*v = math.NaN()

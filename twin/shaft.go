@@ -27,6 +27,9 @@ type shaft struct {
 	edgeAt           [2]time.Duration // the last two, latest first
 	onTarget         bool
 	targetShare      float64 // of a pulse, learned
+	// The last marker edge, and the pastCountRev that was taken for it.
+	markedAt  time.Duration
+	markedRev float64
 
 	sent sentSpeed
 }
@@ -72,18 +75,42 @@ func (s *shaft) pastCountRev(at time.Duration) float64 {
 	if s.quadrature || s.meter.pulse == 0 || s.edgeAt[0] <= s.edgeAt[1] {
 		return 0
 	}
-	share := s.targetShare
-	if !s.onTarget {
-		share = 1 - share
+	widthRev, accel := s.countWidthRev(), s.meter.accelRevS2
+	lastS, sinceS := (s.edgeAt[0] - s.edgeAt[1]).Seconds(), (at - s.edgeAt[0]).Seconds()
+	revS := max(0, (s.revPerPulse-widthRev)/lastS+accel*lastS/2)
+	if accel < 0 {
+		sinceS = min(sinceS, -revS/accel)
 	}
-	gone := (1 - share) * float64(at-s.edgeAt[0]) / float64(s.edgeAt[0]-s.edgeAt[1])
-	return (min(gone, share) - share/2) * s.revPerPulse
+	return min(sinceS*(revS+accel*sinceS/2), widthRev) - widthRev/2
+}
+
+// countWidthRev is the width of the present count: a target, or the gap after it.
+func (s *shaft) countWidthRev() float64 {
+	if s.onTarget {
+		return s.targetShare * s.revPerPulse
+	}
+	return (1 - s.targetShare) * s.revPerPulse
+}
+
+// placeMark corrects the start of the leg once the edge after its marker has
+// come. Interpolating beats extrapolating, most of all just after a start.
+func (a *Axis) placeMark(nextEdgeAt time.Duration) {
+	s := &a.shaft
+	if s.meter.running() && s.edgeAt[0] < s.markedAt && s.markedAt < nextEdgeAt && !s.quadrature && !a.gauge.working() {
+		share := float64(s.markedAt-s.edgeAt[0]) / float64(nextEdgeAt-s.edgeAt[0])
+		errorRev := s.markedRev - (share-0.5)*s.countWidthRev()
+		a.track.leg.rev += errorRev
+		a.track.mm += float64(a.track.heading) * errorRev * a.leadMM(a.track.heading)
+	}
 }
 
 func (a *Axis) tachoChanged(c change) {
 	s := &a.shaft
 	if c.found {
 		return
+	}
+	if s.markedAt > s.edgeAt[0] {
+		a.placeMark(c.at)
 	}
 	if s.quadrature {
 		a.sense(a.lines.quadrature(sensors.Tacho, c))

@@ -43,15 +43,27 @@ func (a *Axis) reconcile(r *arrival) bool {
 		if short && !a.gauge.working() {
 			a.wear(r.shortfallMM() / a.leadMM(r.heading))
 		}
-	case m.active && !l.jammed && l.missed&^m.bit == 0 && (r.shortfallMM() > grossMM || a.headingSensed() && -r.errorMM > grossMM):
+	case m.active && !l.jammed && l.missed&^m.bit == 0 && a.premature(r, grossMM):
 		m.early = new(*r)
 		return false
 	case a.gauge.working():
 		a.blameMissed(r)
-	default:
+	case !a.shaft.silent(a.now): // else the edge, or the shaft's sensor, is in doubt
 		a.judgeLeg(r)
 	}
 	return true
+}
+
+// premature tells whether a marker has come on with the table far from it.
+func (a *Axis) premature(r *arrival, grossMM float64) bool {
+	l := &a.track.leg
+	if r.shortfallMM() > grossMM {
+		return true
+	}
+	if a.headingSensed() {
+		return -r.errorMM > grossMM
+	}
+	return l.pauses == 0 && r.heading != a.track.heading && r.travelMM > max(grossMM, 2*r.marker.WidthMM)
 }
 
 // judgeLeg finds the slip and the lead of a leg, as far as its directions are certain.
@@ -62,10 +74,10 @@ func (a *Axis) judgeLeg(r *arrival) {
 	oneWay := l.forwardRev == 0 || l.reverseRev == 0
 	if !sensed {
 		// One pause on the way to another marker cannot have been a reversal.
-		oneWay = l.pauses == 0 || l.pauses == 1 && l.from != m
+		oneWay = l.heading == r.heading && (l.pauses == 0 || l.pauses == 1 && l.from != m)
 	}
 	switch {
-	case r.side == physics.Still || l.fromSide == physics.Still && l.from != m:
+	case r.side == physics.Still || r.sideGuessed || l.fromSide == physics.Still && l.from != m:
 	case !sensed && l.from == m && !m.active && m.inward != physics.Still:
 		if excessMM := l.travelMM - 2*m.depthMM(a.cfg.Mechanics.StrokeMM); l.pauses <= 1 && excessMM > m.WidthMM {
 			a.judge(0, excessMM, r.toleranceMM)
@@ -80,7 +92,7 @@ func (a *Axis) judgeLeg(r *arrival) {
 		if math.Abs(excessMM) <= r.toleranceMM {
 			a.blameMissed(r)
 		}
-		if l.doubtMM < r.distanceMM/50 && !a.shaft.silent(a.now) {
+		if l.doubtMM < r.distanceMM/50 {
 			a.learnLead(r.heading, r.distanceMM, rev, r.toleranceMM)
 		}
 	case sensed || l.pauses == l.endTurns && l.missed&^m.bit != 0:
@@ -138,7 +150,7 @@ func (a *Axis) watchForJam() {
 			l.firstMissMM = l.travelMM - (l.runMM - strokeMM)
 		case l.spoiled:
 			return
-		case t.known && a.headingSensed() && outsideMM > a.toleranceMM(l.travelMM)+l.doubtMM:
+		case t.known && (a.headingSensed() || !a.guessing() && !l.inEndMarker()) && outsideMM > a.toleranceMM(l.travelMM)+l.doubtMM:
 			l.firstMissMM = l.travelMM - outsideMM
 		case bits.OnesCount32(l.missed) < 2:
 			return

@@ -76,8 +76,10 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 	here := m.station(last)
 	*here = station{at: at, slack: slack, rev: rev}
 	m.passed++
+	// With no pace to go by yet, any long gap may have been a stop.
+	paused = last == 0 || m.pulse == 0 && at-m.station(last-1).at > minSilence
 	if last < m.stationsPerPulse {
-		return last == 0
+		return paused
 	}
 	pulseAgo := m.station(last - m.stationsPerPulse)
 	m.pulse = at - pulseAgo.at + pulseAgo.slack
@@ -95,7 +97,7 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 	if (m.provenRPM == 0 || at-m.station(m.revAgo).at > maxWindow) && m.pulse > 0 {
 		m.rpm = (rev - pulseAgo.rev) / m.pulse.Minutes()
 	}
-	return m.dipped(slack + pulseAgo.slack)
+	return m.dipped(slack+pulseAgo.slack) || paused
 }
 
 func (m *speedometer) measure(here *station, oldest int) {

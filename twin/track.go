@@ -22,6 +22,7 @@ type leg struct {
 	from     *marker // nil before the first
 	fromMM   float64
 	fromSide physics.Direction
+	heading  physics.Direction // at the start
 
 	travelMM               float64
 	runMM                  float64 // since the shaft last paused
@@ -32,6 +33,7 @@ type leg struct {
 	// With no sensed direction, every pause may have been a reversal. One at an
 	// end of the stroke very likely was.
 	pauses, endTurns int
+	sideGuessed      bool
 
 	doubtMM float64 // what late timestamps add to the tolerance
 	inexact bool    // the source may have lost an edge or two unseen
@@ -73,7 +75,7 @@ func (t *track) sweep(mm float64) {
 // startLeg puts the table at mm, by the word of marker m.
 func (a *Axis) startLeg(m *marker, mm float64, side physics.Direction, pastRev float64) {
 	t := &a.track
-	t.leg = leg{from: m, fromMM: mm, fromSide: side, lowMM: mm, highMM: mm, rev: -pastRev}
+	t.leg = leg{from: m, fromMM: mm, fromSide: side, heading: t.heading, lowMM: mm, highMM: mm, rev: -pastRev}
 	if !a.gauge.absolute {
 		t.known, t.mm = true, mm-float64(t.heading)*pastRev*a.leadMM(t.heading)
 	}

@@ -126,6 +126,10 @@ func (a *Axis) endTransit(r *arrival, c change, timely bool) {
 		a.countTransit(min(t.goneMM(c.at), 2*t.reachMM))
 		return
 	}
+	if paceMMS := a.predictPace(r.heading); !timely && paceMMS > 0 {
+		// One of the two markers is wrong, so the journey may not have been made.
+		distanceMM = min(distanceMM, paceMMS*took.Seconds())
+	}
 	a.countTransit(distanceMM)
 	if m == t.from || !timely || !t.timely || took <= 0 {
 		return
@@ -194,8 +198,11 @@ func (a *Axis) watchRoundTrip(m *marker, at time.Duration) {
 	case !trip.left:
 	case trip.called != nil:
 		trip.usualCall, trip.usual = trip.called, took
-	case a.byMarkersAlone() && trip.usualCall != nil && (took-trip.usual).Abs() < trip.usual/20:
+	case !a.byMarkersAlone() || trip.usualCall == nil:
+	case (took - trip.usual).Abs() < trip.usual/50:
 		a.markerMissed(trip.usualCall)
+	default:
+		trip.usualCall.misses = 0
 	}
 }
 

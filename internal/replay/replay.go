@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"time"
 
@@ -52,7 +51,7 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 	var players []*player
 	var axes []trace.Axis
 	for _, axis := range cfg.Axes {
-		p := &player{result: result, samples: samples, peakRPM: math.NaN(), peakN: math.NaN()}
+		p := &player{result: result, samples: samples}
 		if samples == nil {
 			axis.Twin.SampleInterval = 0
 		}
@@ -78,14 +77,13 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 
 // player is one axis of a replay.
 type player struct {
-	axis           *twin.Axis
-	result         *Result
-	samples        io.Writer
-	err            error
-	dated          bool
-	end            time.Duration
-	seq            uint64
-	peakRPM, peakN float64
+	axis    *twin.Axis
+	result  *Result
+	samples io.Writer
+	err     error
+	dated   bool
+	end     time.Duration
+	seq     uint64
 }
 
 func (p *player) begin(origin time.Time) {
@@ -105,28 +103,19 @@ func (p *player) finish() State {
 	p.axis.Feed(nil, p.end+settleTime)
 	s := p.axis.State()
 	p.label(&s)
-	s.At, s.Time, s.PeakSpeedRPM, s.PeakThrustN = p.end, s.Time.Add(-settleTime), p.peakRPM, p.peakN
+	s.At, s.Time = p.end, s.Time.Add(-settleTime)
+	s.PeakSpeedRPM, s.PeakThrustN = p.axis.Peaks()
 	return State{s}
 }
 
 func (p *player) label(s *twin.State) {
-	p.peakRPM, p.peakN = higher(p.peakRPM, s.PeakSpeedRPM), higher(p.peakN, s.PeakThrustN)
 	if s.Seq = p.seq; !p.dated {
 		s.ReplaceBy = time.Time{} // a trace in bare seconds has no calendar
 	}
 }
 
-// higher is max, where NaN is no news.
-func higher(a, b float64) float64 {
-	if math.IsNaN(a) || b > a {
-		return b
-	}
-	return a
-}
-
 func (p *player) Sample(s *twin.State) {
 	if p.samples == nil || p.err != nil {
-		p.label(s)
 		return
 	}
 	p.seq++

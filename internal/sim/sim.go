@@ -22,7 +22,7 @@ const (
 	defaultDwellS     = 1
 	defaultSpeedShare = 0.75 // of the allowable speed
 	// driftPerMove is how fast the lead_drift fault changes the lead.
-	driftPerMove = 0.001
+	driftPerMove = 0.0005
 )
 
 // Truth is what has really happened.
