@@ -2,6 +2,7 @@ package broker
 
 import (
 	"fmt"
+	"io"
 	"net"
 	"strings"
 	"testing"
@@ -132,6 +133,33 @@ func TestALateSubscriberGetsAThousandAxesRetainedAlarms(t *testing.T) {
 	rig.Eventually(t, "every alarm", func() bool { return len(late.Messages()) == topics })
 	if expiry := b.server.Options.Capabilities.MaximumMessageExpiryInterval; expiry != 0 {
 		t.Errorf("they expire after %d s", expiry)
+	}
+}
+
+func TestAnMQTT5SubscriberOutlivesABurst(t *testing.T) {
+	const burst = 50
+	b, url, _ := start(t, configs.Broker{})
+	publisher := rig.Subscribe(t, url)
+	for i := range burst {
+		publisher.Publish(fmt.Sprint("a/", i), "1", true)
+	}
+	const connectWithReceiveMaximum2, subscribe = "\x10\x10\x00\x04MQTT\x05\x02\x00\x00\x03\x21\x00\x02\x00\x00", "\x82\x09\x00\x01\x00\x00\x03a/#\x01"
+	subscriber := dial(t, b)
+	fmt.Fprint(subscriber, connectWithReceiveMaximum2+subscribe)
+	read := func(n byte) []byte {
+		data := make([]byte, n)
+		if _, err := io.ReadFull(subscriber, data); err != nil {
+			t.Fatal(err)
+		}
+		return data
+	}
+	for received := 0; received < burst; {
+		header := read(2) // every packet here is short
+		if body := read(header[1]); header[0]>>4 == packets.Publish {
+			received++
+			id := body[2+body[1]:][:2] // after the topic
+			fmt.Fprintf(subscriber, "\x40\x02%s", id)
+		}
 	}
 }
 

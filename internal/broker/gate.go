@@ -23,7 +23,8 @@ type gate struct {
 func (*gate) ID() string { return "gate" }
 
 func (*gate) Provides(hook byte) bool {
-	return hook == mochi.OnConnectAuthenticate || hook == mochi.OnACLCheck || hook == mochi.OnSessionEstablish
+	return hook == mochi.OnConnectAuthenticate || hook == mochi.OnACLCheck ||
+		hook == mochi.OnSessionEstablish || hook == mochi.OnSessionEstablished
 }
 
 func (g *gate) OnConnectAuthenticate(client *mochi.Client, login packets.Packet) bool {
@@ -49,6 +50,13 @@ func (g *gate) OnSessionEstablish(client *mochi.Client, _ packets.Packet) {
 		conn.Close()
 		<-conn.served
 	}
+}
+
+// OnSessionEstablished lifts an MQTT 5 client's receive maximum. mochi never
+// gives back the quota of a message that had to wait, so after one burst the
+// client would get no QoS 1 message again.
+func (*gate) OnSessionEstablished(client *mochi.Client, _ packets.Packet) {
+	client.State.Inflight.ResetSendQuota(0)
 }
 
 func tooLarge(err error) bool { return errors.Is(err, packets.ErrPacketTooLarge) }
