@@ -113,7 +113,7 @@ func (s *Store) encode(samples []twin.State) {
 	}
 	for some := range slices.Chunk(samples, mostSamplesARow) {
 		data := encodeSamples(some)
-		w.samplesEnd = w.samplesEnd.after(len(data)+sampleRowOverhead, len(some))
+		w.samplesEnd = w.samplesEnd.after(diskBytes(len(data)), len(some))
 		w.sampleRows = append(w.sampleRows, row{w.samplesEnd, seal(data, w.samplesEnd.place())})
 	}
 }

@@ -15,7 +15,7 @@ import (
 const (
 	mostUnsavedEvents = 20_000
 	logBytes          = 32 << 20 // of delivered events: about 100,000
-	eventRowOverhead  = 100
+	eventColumnsBytes = 60
 )
 
 type loggedEvent struct {
@@ -34,7 +34,7 @@ func (s *Store) addEvent(event twin.Event) {
 		s.unreported.Events++
 		return
 	}
-	s.eventsEnd = s.eventsEnd.after(len(data)+eventRowOverhead, 1)
+	s.eventsEnd = s.eventsEnd.after(diskBytes(len(data)+eventColumnsBytes), 1)
 	s.newEvents = append(s.newEvents, loggedEvent{event, row{s.eventsEnd, seal(data, s.eventsEnd.place())}})
 	s.mustCommit = true
 	nudge(s.commitSoon)
@@ -45,12 +45,12 @@ func (s *Store) addEvent(event twin.Event) {
 
 func keptForEver(kind twin.Kind) bool { return kind == twin.Service || kind == twin.Ledger }
 
-func decodeEvent(into []twin.Event, data []byte) ([]twin.Event, error) {
+func decodeEvent(into []twin.Event, data []byte) []twin.Event {
 	var event twin.Event
-	if err := json.Unmarshal(data, &event); err != nil {
-		return into, err
+	if json.Unmarshal(data, &event) != nil {
+		return into
 	}
-	return append(into, event), nil
+	return append(into, event)
 }
 
 func writeEvents(tx *sql.Tx, events []loggedEvent) error {

@@ -35,6 +35,16 @@ type row struct {
 	data []byte
 }
 
+// diskBytes estimates the room that a row takes, with its share of a page's
+// unused end, so that the cap bounds the file and not only the data.
+func diskBytes(dataBytes int) int {
+	const pageBytes, keyBytes = 1024, 24
+	if rowsAPage := pageBytes / (dataBytes + keyBytes); rowsAPage > 0 {
+		return pageBytes / rowsAPage
+	}
+	return dataBytes + dataBytes/100 + pageBytes/2
+}
+
 // places are where a stream ends, and how far each sink has acknowledged it.
 type places struct {
 	End     position            `json:"end"`

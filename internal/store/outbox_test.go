@@ -158,13 +158,11 @@ func TestSamplesComeBackBitForBit(t *testing.T) {
 		}
 	}
 	data, decoder := encodeSamples(samples), sampleDecoder{texts: map[string]string{}}
-	back, err := decoder.decode(nil, data)
-	must(t, err)
+	back := decoder.decode(nil, data)
 	want(t, "same", fmt.Sprintf("%#v", back) == fmt.Sprintf("%#v", samples), true)
 	first := encodeSamples(samples[:1])
 	for size := len("lab") + 2; size < len(first); size++ {
-		_, err := decoder.decode(nil, first[:size])
-		wantError(t, err, "cannot be read")
+		want(t, "samples in a row that is cut short", len(decoder.decode(nil, first[:size])), 0)
 	}
 }
 

@@ -33,7 +33,7 @@ type queue[T any] struct {
 	store   *Store
 	stream  *stream
 	sink    string
-	decode  func(into []T, data []byte) ([]T, error)
+	decode  func(into []T, data []byte) []T                // adds nothing for data that it cannot read
 	unsaved func(from position, limit int) ([]T, position) // called under mu; may be nil
 	handed  position                                       // the end of the last batch
 }
@@ -89,16 +89,14 @@ func (q *queue[T]) read(end position, limit int) ([]T, position, error) {
 	records := make([]T, 0, min(uint64(limit), end.Count-q.handed.Count))
 	var at position
 	var sealed sql.RawBytes
-	columns, reached, damaged := []any{&at.Byte, &at.Count, &sealed}, end, false
+	columns, reached := []any{&at.Byte, &at.Count, &sealed}, end
 	for rows.Next() {
-		var data []byte
-		if err = rows.Scan(columns...); err == nil {
-			data, err = unseal(sealed, at.place())
+		if rows.Scan(columns...) != nil {
+			continue
 		}
-		if err == nil {
-			records, err = q.decode(records, data)
+		if data, err := unseal(sealed, at.place()); err == nil {
+			records = q.decode(records, data)
 		}
-		damaged = damaged || err != nil
 		if len(records) >= limit {
 			reached = at
 			break
@@ -107,17 +105,20 @@ func (q *queue[T]) read(end position, limit int) ([]T, position, error) {
 	if err := rows.Err(); err != nil {
 		return nil, end, err
 	}
-	if damaged {
-		q.countDamaged(reached.Count - q.handed.Count - uint64(len(records)))
+	if found := q.handed.Count + uint64(len(records)); found < reached.Count {
+		q.countMissing(reached.Count - found)
 	}
 	return records, reached, nil
 }
 
-func (q *queue[T]) countDamaged(n uint64) {
+func (q *queue[T]) countMissing(n uint64) {
 	s := q.store
-	s.log.Warn("damaged records in the outbox are skipped", "sink", q.sink, q.stream.table, n)
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if q.stream.Cursors[q.sink].Byte > q.handed.Byte {
+		return // the cap took them during the read, and has counted them
+	}
+	s.log.Warn("damaged records in the outbox are skipped", "sink", q.sink, q.stream.table, n)
 	q.stream.drop(q.sink, n)
 	if q.stream == &s.samples {
 		s.unreported.Samples += n

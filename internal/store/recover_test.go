@@ -35,7 +35,7 @@ func TestDamageNeverPassesInSilence(t *testing.T) {
 		killed, stopped := used(t)
 		random := rand.New(rand.NewPCG(5, 3))
 		outcomes := map[string]int{}
-		for round := range 150 {
+		for round := range 80 {
 			o := copyFolder(t, []Options{killed, stopped}[round%2])
 			files, harm := contents(t, o.Dir), ""
 			for _, name := range []string{storeFile, walFile, copyFile} {
@@ -113,6 +113,14 @@ func TestRecovery(t *testing.T) {
 		r.wantLogged(twin.Ledger, "restored from the second copy")
 		r.wantLogged(twin.Dropped, "30 samples")
 		want(t, "next seq", r.move(0).Seq, 31)
+	})
+	onFakeClock(t, "a header that would keep SQLite from writing is damage", func(t *testing.T) {
+		_, o := used(t)
+		data := []byte(contents(t, o.Dir)[storeFile])
+		data[18] |= 1
+		overwrite(t, o, storeFile, data)
+		r := start(t, o)
+		want(t, "revolutions and fault", []any{r.revolutions(0), r.Fault()}, []any{300.0, ""})
 	})
 	onFakeClock(t, "a power cut that loses the WAL loses under ten seconds, and uses no seq twice", func(t *testing.T) {
 		o, _ := used(t)

@@ -2,7 +2,6 @@ package store
 
 import (
 	"encoding/binary"
-	"errors"
 	"math"
 	"math/bits"
 	"time"
@@ -10,10 +9,7 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-const (
-	mostSamplesARow   = 250
-	sampleRowOverhead = 48
-)
+const mostSamplesARow = 250
 
 var fields = twin.Fields()
 
@@ -70,8 +66,6 @@ func appendText(out []byte, text string) []byte {
 	return append(binary.AppendUvarint(out, uint64(len(text))), text...)
 }
 
-var errBadSample = errors.New("a stored sample cannot be read")
-
 // sampleDecoder shares the names among all the samples that it reads.
 type sampleDecoder struct {
 	texts map[string]string
@@ -79,7 +73,7 @@ type sampleDecoder struct {
 	bad   bool
 }
 
-func (d *sampleDecoder) decode(into []twin.State, data []byte) ([]twin.State, error) {
+func (d *sampleDecoder) decode(into []twin.State, data []byte) []twin.State {
 	d.rest, d.bad = data, false
 	all, previous, node := into, &unknownState, d.text()
 	for len(d.rest) > 0 {
@@ -96,7 +90,7 @@ func (d *sampleDecoder) decode(into []twin.State, data []byte) ([]twin.State, er
 			s.ReplaceBy = time.Unix(int64(d.number()), 0).UTC()
 		}
 		if d.bad || bits.Len64(changed) > len(fields) || len(d.rest) < 8*bits.OnesCount64(changed) {
-			return into, errBadSample
+			return into
 		}
 		for ; changed != 0; changed &= changed - 1 {
 			*fields[bits.TrailingZeros64(changed)].In(s) = math.Float64frombits(binary.LittleEndian.Uint64(d.rest))
@@ -104,7 +98,7 @@ func (d *sampleDecoder) decode(into []twin.State, data []byte) ([]twin.State, er
 		}
 		previous = s
 	}
-	return all, nil
+	return all
 }
 
 func (d *sampleDecoder) number() uint64 {

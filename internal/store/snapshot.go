@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"time"
 
@@ -66,15 +67,19 @@ func refuseNewer(path string, version int) error {
 // readStore checks a whole store and returns its snapshot. Any error but a
 // refusal means that it is damaged.
 func readStore(path string) (*snapshot, error) {
-	for _, file := range []string{path, path + "-wal"} {
-		if f, err := os.Open(file); err == nil {
-			f.Close()
-		} else if errors.Is(err, os.ErrPermission) {
+	header, err := readHeader(path)
+	_, walErr := readHeader(path + "-wal")
+	for _, err := range []error{err, walErr} {
+		if errors.Is(err, os.ErrPermission) {
 			return nil, refusal{fmt.Errorf("%w; run twind as the user who owns that file", err)}
 		}
 	}
-	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+	const writeFormat = 18 // SQLite reads a file with damage here, and then never writes it
+	switch {
+	case errors.Is(err, os.ErrNotExist), err == nil && len(header) == 0:
 		return nil, errBlank
+	case len(header) > writeFormat && header[writeFormat] > 2:
+		return nil, errors.New("it does not start as an SQLite file does")
 	}
 	db := openToInspect(path)
 	defer db.Close()
@@ -98,6 +103,15 @@ func readStore(path string) (*snapshot, error) {
 		}
 	}
 	return snap, nil
+}
+
+func readHeader(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, 100))
 }
 
 func checkFile(db *sql.DB, path string) error {

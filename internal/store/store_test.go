@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -280,9 +281,9 @@ func TestStoresOfEarlierVersionsOpen(t *testing.T) {
 			wantSeqs(t, samples[:90], 1, 90)
 			last := samples[89]
 			want(t, "sample", []float64{last.PositionMM, last.Revolutions, last.RemainingH}, []float64{900. / 7, 900, 900. / 29})
-			past, err := r.History(context.Background(), "feeder", last.Time, time.Second)
+			past, err := r.History(context.Background(), "feeder", last.Time, time.Hour)
 			must(t, err)
-			want(t, "history", *past.Series["position_mm"].Max[0], 890./7)
+			want(t, "the history has the last position", slices.ContainsFunc(past.Series["position_mm"].Max, func(v *float32) bool { return v != nil && *v == 900./7 }), true)
 
 			lone := copyFolder(t, o)
 			must(t, os.Remove(filepath.Join(lone.Dir, storeFile)))
