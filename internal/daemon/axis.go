@@ -111,9 +111,10 @@ func (a *axis) record() {
 	a.revision = a.twin.Revision()
 	a.account.Record(a.twin.Memory(), a.events...)
 	for _, event := range a.events {
-		logEvent(a.daemon.log, event)
 		if hear := a.daemon.options.OnEvent; hear != nil {
 			hear(event)
+		} else {
+			logEvent(a.daemon.log, event)
 		}
 	}
 	a.events = a.events[:0]

@@ -30,7 +30,7 @@ type Options struct {
 	Sources []sensors.Source
 	// Sinks are run beside those of the config.
 	Sinks []telemetry.Sink
-	// OnEvent hears the twins' events, on their goroutines. It must not block.
+	// OnEvent hears the twins' events in place of Log, on their goroutines. It must not block.
 	OnEvent func(twin.Event)
 	// Wear is where an axis with no wear on record starts from.
 	Wear twin.Wear

@@ -72,7 +72,7 @@ func Run(ctx context.Context, cfg *configs.Config, version string, out, errOut i
 	stopped := make(chan error)
 	go func() { stopped <- d.Run(ctx) }()
 
-	introduce(out, cfg, d)
+	fmt.Fprintln(screen.above(screen.out), introduction(cfg, d))
 	screen.follow(ctx, d, cfg.Axes[0].Name, events)
 	return <-stopped
 }
@@ -91,23 +91,27 @@ func (deaf) Sample(*twin.State) {}
 func (deaf) Alarm(twin.Alarm)   {}
 func (deaf) Event(twin.Event)   {}
 
-func introduce(out io.Writer, cfg *configs.Config, d *daemon.Daemon) {
-	address := d.BrokerAddr
-	if brokers, err := cfg.MQTT.Brokers(); err == nil {
-		address = brokers[0].Host
-	}
-	host, port, _ := net.SplitHostPort(address)
-	if net.ParseIP(host).IsUnspecified() {
-		host = "127.0.0.1"
-	}
-	topics := cfg.MQTT.Prefix + "/" + cfg.Node + "/#"
-	fmt.Fprintf(out, `A simulated axis: an SS13-15 slide screw moves 50 kg over 1,200 mm, four times a
-minute. It is already worn. After about 15 s it runs too fast, and recovers; after
-about 75 s only 20 %% of its rated life is left.
+const story = `A simulated axis: an SS13-15 slide screw moves 50 kg over 1,200 mm and back,
+four times a minute. It is already worn. After about 15 s it runs too fast, and
+recovers; after about 75 s only 20 % of its rated life is left.
 
-  The page     %s
-  Subscribe    mosquitto_sub -h %s -p %s -v -t '%s'
-  Stop         Ctrl-C; nothing is kept
+`
 
-`, d.PageURL, host, port, topics)
+func introduction(cfg *configs.Config, d *daemon.Daemon) string {
+	text := story
+	if cfg.HTTP != nil {
+		text += "  The page   " + d.PageURL + "\n"
+	}
+	if cfg.MQTT != nil {
+		address := d.BrokerAddr
+		if brokers, err := cfg.MQTT.Brokers(); err == nil {
+			address = brokers[0].Host
+		}
+		host, port, _ := net.SplitHostPort(address)
+		if net.ParseIP(host).IsUnspecified() {
+			host = "127.0.0.1"
+		}
+		text += fmt.Sprintf("  Subscribe  mosquitto_sub -h %s -p %s -v -t '%s/%s/#'\n", host, port, cfg.MQTT.Prefix, cfg.Node)
+	}
+	return text + "  Stop       Ctrl-C; nothing is kept\n"
 }

@@ -14,7 +14,7 @@ axes:
       backend: mock
       mock:
         faults:
-          - {kind: speed, after: 15s, for: 6s, factor: 1.18}
+          - {kind: speed, after: 15s, for: 4s, factor: 1.18}
 broker: {}
 mqtt: {}
 http: {}

@@ -118,6 +118,7 @@ func wrap(indent, text string) string {
 }
 
 func minutes(d time.Duration) string {
+	d = d.Round(time.Second)
 	return fmt.Sprintf("%2d:%02d", int(d.Minutes()), int(d.Seconds())%60)
 }
 
