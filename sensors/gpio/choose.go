@@ -3,7 +3,9 @@ package gpio
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	stdlog "log"
 	"log/slog"
 	"os"
 	"slices"
@@ -69,6 +71,9 @@ func initHost() error {
 	if mapsWrongMemory(distro.DTCompatible(), os.Geteuid()) {
 		return errors.New("periph's own drivers are unsafe as root on a Raspberry Pi 5; run twind as a user in the gpio group")
 	}
+	// Periph prints two lines for each chip that it may not open. whyUnknown says it once.
+	defer stdlog.SetOutput(stdlog.Writer())
+	stdlog.SetOutput(io.Discard)
 	_, err := host.Init()
 	return err
 }

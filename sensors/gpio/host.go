@@ -57,7 +57,6 @@ type hostPins struct {
 	mu       sync.Mutex
 	waiting  []sensors.Edge
 	lastEdge time.Duration
-	warned   bool
 	failure  error
 	released bool
 }

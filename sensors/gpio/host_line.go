@@ -36,13 +36,12 @@ type hostLine struct {
 	quiet time.Duration // when it last had nothing queued; written under mu
 	level bool
 
-	waited     int           // calls in a row that really waited
-	refusals   int           // calls in a row that gave up early
-	backlog    int           // edges since it was last quiet
-	overflowed bool          // the queue was full since the level was last right
-	doubted    bool          // the last reading differed from level
-	agreed     time.Duration // when a reading last agreed with level
-	lost       uint32
+	waited   int           // calls in a row that really waited
+	refusals int           // calls in a row that gave up early
+	backlog  int           // edges since it was last quiet
+	doubted  bool          // the last reading differed from level
+	agreed   time.Duration // when a reading last agreed with level
+	lost     uint32
 }
 
 func (l *hostLine) configure(pull gpio.Pull) (err error) {
@@ -122,7 +121,7 @@ func (l *hostLine) wait(timeout time.Duration) {
 		l.doubted = false
 		l.toggle(l.quiet)
 		if l.backlog++; l.backlog == periphQueue {
-			l.overflow()
+			l.log.Warn("edges may have been lost while twind was held up; the driver cdev would keep or count them", "pin", l.pin.Name())
 		}
 	case proven && took >= timeout/2:
 		// The later the timeout was noticed, the less it proves.
@@ -142,26 +141,12 @@ func (l *hostLine) setQuiet(at time.Duration) {
 func (l *hostLine) verify() {
 	switch {
 	case bool(l.pin.Read()) == l.level:
-		l.doubted, l.overflowed, l.agreed = false, false, l.quiet
+		l.doubted, l.agreed = false, l.quiet
 	case !l.doubted:
 		l.doubted = true
 	default:
-		if l.overflowed {
-			l.lost++
-		}
-		l.doubted, l.overflowed = false, false
+		l.doubted = false
 		l.toggle(l.agreed)
-	}
-}
-
-func (l *hostLine) overflow() {
-	l.overflowed = true
-	l.mu.Lock()
-	warned := l.warned
-	l.warned = true
-	l.mu.Unlock()
-	if !warned {
-		l.log.Warn("edges came faster than they were read, and this driver cannot count those it lost; driver: cdev can", "pin", l.pin.Name())
 	}
 }
 

@@ -167,7 +167,7 @@ func TestHostsSlackCoversTheTrueTimeAndIsSmallButInAStall(t *testing.T) {
 	}
 }
 
-func TestHostHoldsTimeStillInAStallAndOwnsUpToALoss(t *testing.T) {
+func TestHostHoldsTimeStillInAStallAndFindsTheLevelAfterALoss(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		b := newBoard(t)
 		run := sourcetest.Start(t, b.open(t))
@@ -183,8 +183,8 @@ func TestHostHoldsTimeStillInAStallAndOwnsUpToALoss(t *testing.T) {
 		}
 		time.Sleep(time.Second)
 		edges := of(sensors.Tacho, run.Edges())
-		if last := edges[len(edges)-1]; !last.Level || last.Lost != 1 {
-			t.Errorf("the last edge is %+v, want the true level and a loss", last)
+		if last := edges[len(edges)-1]; !last.Level || last.Slack < 200*time.Millisecond {
+			t.Errorf("the last edge is %+v, want the true level, at any time in the stall", last)
 		}
 	})
 }
