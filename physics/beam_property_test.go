@@ -52,7 +52,7 @@ func (tr trial) reloaded() Beam {
 
 // toleranceMM is a millionth of a millionth of what 100 N would do to a cantilever.
 func (tr trial) toleranceMM() float64 {
-	return 1e-12 * 100 * math.Pow(tr.SpanMM, 3) / (3 * tr.Shaft.StiffnessNMM2())
+	return 1e-12 * 100 * cube(tr.SpanMM) / (3 * tr.Shaft.StiffnessNMM2())
 }
 
 func (tr trial) sameMM(what string, got, want float64) {

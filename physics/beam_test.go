@@ -9,6 +9,8 @@ func steel(diameterMM, boreMM float64) Shaft {
 	return NewShaft("", diameterMM, boreMM, SteelModulusNMM2, SteelDensityKgM3)
 }
 
+func cube(x float64) float64 { return x * x * x }
+
 func near(t *testing.T, what string, got, want, share float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= share*math.Abs(want)) {
@@ -53,7 +55,7 @@ func TestTheEighteenTabledCases(t *testing.T) {
 		{"precision 2", Beam{Mounting: SupportedSupported, Points: pair}, a,
 			p * l * l * a / (8 * ei) * (1 - 4*a*a/(3*l*l)), p * l * a * a / (2 * ei) * (1 - 4*a/(3*l)), p * a * b / (2 * ei), none},
 		{"precision 3", Beam{Mounting: FixedFixed, Points: offCentre}, u,
-			2 * p * u * u * u * v * v / (3 * ei * l * l) * math.Pow(l/(l+2*u), 2), p * math.Pow(u*v/l, 3) / (3 * ei),
+			2 * p * u * u * u * v * v / (3 * ei * l * l) * (l / (l + 2*u)) * (l / (l + 2*u)), p * cube(u*v/l) / (3 * ei),
 			p * u * u * v * v / (2 * ei * l * l) * (1 - 2*v/l), none},
 		{"precision 4", Beam{Mounting: SupportedSupported, Points: offCentre}, u,
 			f4 * (l + v) / (3 * v) * math.Sqrt((l+v)/(3*u)), f4, p * u / (6 * ei * l) * (3*v*v - l*l + u*u), none},

@@ -52,7 +52,7 @@ func TestAnInclineTakesWeightOffTheShafts(t *testing.T) {
 		near(t, "slope", bend.BushingSlopeRad, share*level.BushingSlopeRad, 1e-12)
 	}
 	a.InclineDeg, a.RadialLoadN, a.Mounting = 90, 20, SupportedSupported
-	near(t, "sag of an upright shaft under a radial load", bendAt(a, 600).ShaftMM, 20*math.Pow(1500, 3)/(48*a.Shaft.StiffnessNMM2()), 1e-12)
+	near(t, "sag of an upright shaft under a radial load", bendAt(a, 600).ShaftMM, 20*cube(1500)/(48*a.Shaft.StiffnessNMM2()), 1e-12)
 }
 
 func TestWhatIsKnownWithoutGuidesOrAPosition(t *testing.T) {

@@ -86,7 +86,7 @@ func TestEachLimitBreaksAloneAndCautionsFailNothing(t *testing.T) {
 func TestLifeAtOtherReliabilitiesAndTheCostOfTightBolts(t *testing.T) {
 	checks := review(t, "duty: {cycles_per_min: 4}", "preload_n: 135").Checks
 	const bestH = 4859.1
-	tightH := bestH * math.Pow(102.9/135, 3)
+	tightH := bestH * (102.9 * 102.9 * 102.9) / (135 * 135 * 135)
 	for name, want := range map[string]float64{"life": tightH, "life_95": 0.64 * tightH, "life_99": 0.25 * tightH, "overtightening": bestH - tightH} {
 		i := slices.IndexFunc(checks, func(c Check) bool { return c.Name == name })
 		if i < 0 || math.Abs(float64(checks[i].Value)/want-1) > 1e-4 || checks[i].Unit != "h" {
