@@ -57,7 +57,7 @@ func BenchmarkPlant(b *testing.B) {
 		time.Sleep(warmUpS * time.Second)
 		cpu, writtenBytes := cpuTime(b, d.PID()), procFigure(b, d.PID(), "io", "write_bytes")
 		time.Sleep(watchS * time.Second)
-		figures[fmt.Sprint("%core-", count)] = 100 * (cpuTime(b, d.PID()) - cpu).Seconds() / watchS
+		figures[fmt.Sprintf("%%core-%d", count)] = 100 * (cpuTime(b, d.PID()) - cpu).Seconds() / watchS
 		figures[fmt.Sprint("MiB-", count)] = peakMiB(b, d.PID())
 		figures[fmt.Sprint("disk-kB/s-", count)] = (procFigure(b, d.PID(), "io", "write_bytes") - writtenBytes) / 1e3 / watchS
 		d.Stop()
