@@ -125,7 +125,7 @@ func TestTheConnectionIsOpenedAndClosedAsSpecified(t *testing.T) {
 			steps = append(steps, "CONNECT", verbs(d.host.take()))
 			answer(packets.Connack)
 		case *packets.SubscribePacket:
-			want(t, "subscriptions", fmt.Sprint(slices.Sorted(slices.Values(p.Topics)), p.Qoss), fmt.Sprint([]string{dcmd + "+", ncmd}, []byte{1, 1}))
+			want(t, "subscriptions", fmt.Sprintf("%s %d", slices.Sorted(slices.Values(p.Topics)), p.Qoss), "["+dcmd+"+ "+ncmd+"] [1 1]")
 			steps = append(steps, "SUBSCRIBE")
 			answer(packets.Suback, p.Qoss...)
 		case *packets.PublishPacket:

@@ -99,6 +99,31 @@ func TestHistoryOutlivesARestart(t *testing.T) {
 	})
 }
 
+func TestAnIdleSampleDoesNotStandInForAStoredOne(t *testing.T) {
+	onFakeClock(t, func(t *testing.T, d *daemon) {
+		const backlog = 5000
+		for i := range backlog {
+			d.move("feeder", float64(i))
+		}
+		d.connect()
+		d.sample("feeder", nil) // repeats the Seq of the last, which is still to be sent
+		pass(5 * time.Second)
+		want(t, "historical samples", len(series(d.host.take(), "position_mm", historical)), backlog)
+	})
+}
+
+func TestASampleOlderThanTheBirthIsHistory(t *testing.T) {
+	onFakeClock(t, func(t *testing.T, d *daemon) {
+		d.states["feeder"].At = time.Second // the axis runs on while a thousand births go out
+		d.connect()
+		d.move("feeder", 1)
+		pass(time.Second)
+		all := d.host.take()
+		want(t, "live", values(series(all, "position_mm", live)), "")
+		want(t, "historical", values(series(all, "position_mm", historical)), "1")
+	})
+}
+
 func TestLiveDataNeverWaitsBehindHistory(t *testing.T) {
 	onFakeClock(t, func(t *testing.T, d *daemon) {
 		const backlog = 20_000
