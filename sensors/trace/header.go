@@ -41,7 +41,7 @@ func detect(in *lines, out *player) (body func() error, err error) {
 			case !capture.complete(t) && t.time < 0:
 			case slices.ContainsFunc(t.names, func(name string) bool { return out.named(name) != nil }):
 				return t.readWide, nil
-			case unmatched == nil && (len(t.names) > 1 || t.rateHz > 0):
+			case t.time >= 0 && len(t.names) > 1, unmatched == nil && t.rateHz > 0:
 				unmatched = t
 			}
 		}
@@ -60,7 +60,7 @@ func newTable(in *lines, out *player, separator byte) *table {
 	t := &table{in: in, out: out, separator: separator, time: -1, header: bytes.Clone(in.text)}
 	for i, cell := range splitCells(nil, bytes.Clone(in.text), separator) {
 		t.names = append(t.names, string(cell))
-		if u, stated, ok := timeHeading(string(cell)); ok && t.time < 0 && out.named(string(cell)) == nil {
+		if u, stated, ok := timeHeading(string(cell), i == 0); ok && t.time < 0 && out.named(string(cell)) == nil {
 			t.time, t.unit, t.unitStated = i, u, stated
 		}
 	}
@@ -76,23 +76,19 @@ func (t *table) column(headings ...string) int {
 	return -1
 }
 
+var timeWords = []string{"time", "timestamp", "t"}
+
 // timeHeading knows "time", "Time [s]", "t_ms", "microseconds" and the like.
-func timeHeading(name string) (u unit, stated, ok bool) {
+// The first column may also be "Elapsed time" or "Zeit (ms)".
+func timeHeading(name string, first bool) (u unit, stated, ok bool) {
 	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	if len(words) == 0 {
 		return 0, false, false
 	}
-	if u, ok := units[words[0]]; ok && len(words) == 1 && strings.HasSuffix(words[0], "seconds") {
-		return u, true, true
+	last, timeFirst := words[len(words)-1], slices.Contains(timeWords, words[0])
+	if u, ok := units[last]; ok {
+		return u, true, first || timeFirst && len(words) == 2
 	}
-	if !slices.Contains([]string{"time", "timestamp", "t"}, words[0]) {
-		return 0, false, false
-	}
-	switch rest := strings.Join(words[1:], " "); rest {
-	case "", "stamp", "utc", "sample rate":
-		return seconds, false, true
-	default:
-		u, ok = units[rest]
-		return u, ok, ok
-	}
+	rest := strings.Join(words[1:], " ")
+	return seconds, false, first && last == "time" || timeFirst && slices.Contains([]string{"", "stamp", "utc", "sample rate"}, rest)
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"unicode"
 )
 
 const maxLineBytes = 1 << 20
@@ -77,12 +78,12 @@ func cutLine(text []byte) (line, rest []byte) {
 	return text, nil
 }
 
-// trim is bytes.TrimSpace, quick where there is nothing to trim.
+// trim takes off spaces and padding, and is quick where there is none.
 func trim(b []byte) []byte {
 	if n := len(b); n > 0 && b[0]-'!' <= '~'-'!' && b[n-1]-'!' <= '~'-'!' {
 		return b
 	}
-	return bytes.TrimSpace(b)
+	return bytes.TrimFunc(b, func(r rune) bool { return r <= ' ' || unicode.IsSpace(r) })
 }
 
 // splitCells appends the trimmed, unquoted cells of a CSV row. It unquotes in

@@ -40,7 +40,7 @@ type route struct {
 // readLong reads twind's own format, with a row a report.
 func (t *table) readLong(channelColumn, levelColumn int) error {
 	routes := map[string]*route{}
-	plain := t.time == 0 && channelColumn == 1 && levelColumn == 2 && t.unit == seconds
+	plain := t.time == 0 && channelColumn == 1 && levelColumn == 2
 	return t.rows(func(cells [][]byte) error {
 		name, text := cells[channelColumn], cells[levelColumn]
 		r := routes[string(name)]
@@ -62,7 +62,7 @@ func (t *table) readLong(channelColumn, levelColumn int) error {
 				return fmt.Errorf("channel %s: %s %w", quote(name), quote(text), err)
 			}
 		}
-		if plain && t.out.origin.IsZero() {
+		if plain && t.unit == seconds && t.out.origin.IsZero() {
 			t.plainRows(routes)
 		}
 		return nil

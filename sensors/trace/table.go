@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -50,7 +52,7 @@ func (t *table) rows(each func(cells [][]byte) error) error {
 		t.cells = splitCells(t.cells[:0], row, t.separator)
 		at, err := t.rowTime()
 		if err != nil {
-			if !slices.ContainsFunc(t.cells, filled) {
+			if !slices.ContainsFunc(t.cells, filled) || t.takeUnits() {
 				continue
 			}
 			return err
@@ -65,6 +67,21 @@ func (t *table) rows(each func(cells [][]byte) error) error {
 	return nil
 }
 
+// takeUnits takes the current row for one of units, under the header, if it is one.
+func (t *table) takeUnits() bool {
+	if t.out.started || t.time < 0 {
+		return false
+	}
+	u, ok := units[strings.ToLower(string(bytes.Trim(t.cells[t.time], "()[]")))]
+	if ok {
+		t.unit = u
+	}
+	return ok
+}
+
+// spreadsheetError is a cell such as #VALUE! or #N/A, which must not pass for a comment.
+var spreadsheetError = regexp.MustCompile(`^#([A-Z/0]+[!?]|N/?[AV]|#+)[,;\t|]`)
+
 func filled(cell []byte) bool { return len(cell) > 0 }
 
 // isRemark knows empty lines, comments, and the header again where files were joined.
@@ -76,7 +93,7 @@ func (t *table) isRemark(line []byte) bool {
 		return false
 	case line[0] == '#' || line[0] == ';':
 		// A row may start with an empty cell, or a note.
-		return line[0] != t.separator && (t.time <= 0 || bytes.IndexByte(line, t.separator) < 0)
+		return line[0] != t.separator && (t.time <= 0 || bytes.IndexByte(line, t.separator) < 0) && !spreadsheetError.Match(line)
 	}
 	return bytes.Equal(line, t.header) || t.rateHz > 0 && bytes.HasPrefix(line, []byte("FRAME-"))
 }
