@@ -191,6 +191,11 @@ func (a *Axis) receive(e *sensors.Edge) {
 
 // change takes a level that has passed the glitch filter.
 func (a *Axis) change(c change) {
+	if a.lines.unmoved != 0 && !c.found {
+		if a.lines.unmoved &^= 1 << c.input; a.lines.unmoved == 0 {
+			a.faults.inherited = ""
+		}
+	}
 	switch c.input {
 	case sensors.Tacho, sensors.TachoB:
 		a.tachoChanged(c)

@@ -33,7 +33,7 @@ type faults struct {
 	linkDown       bool
 	wrongDirection int    // proofs still wanted
 	undercount     string // holds until a clean leg
-	inherited      string // from before the restart; holds until a clean leg
+	inherited      string // from before the restart; holds until a clean leg, or until every line has changed
 	passing        string
 	passingUntil   time.Duration
 	storage        string
@@ -164,7 +164,7 @@ func (a *Axis) vet(m *marker) (believed, timely bool) {
 	case wasStuck && other != nil && !m.convicted:
 		// It lets go, so it works: the wrong one of the two was blamed.
 		a.condemn(other)
-		a.track.leg.from = nil
+		a.track.leg = leg{}
 		return true, false
 	case wasStuck:
 		return false, false

@@ -176,6 +176,16 @@ func TestAFaultOutlivesARestartUntilDisproved(t *testing.T) {
 	m.restart()
 	m.run(2 * cycle).wantFault("silent")
 	m.run(3 * cycle).wantLog("raised sensor_fault, cleared sensor_fault")
+
+	m = newMachine(t, working, ends, faults("{kind: cut_marker, marker: home, after: 30.5s, for: 60s}")).run(4 * cycle)
+	m.restart()
+	m.run(cycle).wantFault("marker home")
+	m.run(4 * cycle).wantLog("raised sensor_fault, cleared sensor_fault")
+}
+
+func TestSlipClearsWithASingleMarker(t *testing.T) {
+	m := newMachine(t, working, tacho, "markers: [{name: home, at_mm: 0}]", faults("{kind: jam, after: 34s, for: 2s}"))
+	m.run(6 * cycle).wantLog("raised slip, cleared slip")
 }
 
 func TestADriftingLeadIsFollowedAndRaisesLeadDrift(t *testing.T) {

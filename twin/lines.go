@@ -26,6 +26,7 @@ type lines struct {
 	all     []line
 	pending uint64 // a bit for each line whose level has not yet lasted
 	nextDue time.Duration
+	unmoved uint64 // a bit for each line that has not changed since start-up
 }
 
 type line struct {
@@ -37,7 +38,11 @@ type line struct {
 
 func newLines(layout Layout) lines {
 	all := make([]line, int(sensors.FirstMarker)+len(layout.Markers))
-	use := func(input sensors.Input, l Line) { all[input] = line{Line: l, used: true, due: -never} }
+	var used uint64
+	use := func(input sensors.Input, l Line) {
+		all[input] = line{Line: l, used: true, due: -never}
+		used |= 1 << input
+	}
 	if t := layout.Tacho; t != nil {
 		use(sensors.Tacho, t.Line)
 		if t.Quadrature {
@@ -54,7 +59,7 @@ func newLines(layout Layout) lines {
 	for i, m := range layout.Markers {
 		use(sensors.FirstMarker+sensors.Input(i), m.Line)
 	}
-	return lines{all: all, nextDue: never}
+	return lines{all: all, nextDue: never, unmoved: used}
 }
 
 // report takes a raw edge, and returns a change if there is no need to wait for one.

@@ -26,6 +26,7 @@ const (
 	direction  = "direction: {pin: d}"
 	scale      = "scale: {pin: sa, pin_b: sb, mm_per_count: 0.1, model: logic}"
 	ends       = "markers: [{name: home, at_mm: 0}, {name: end, at_mm: 1200}]"
+	shortMarks = "markers: [{name: low, at_mm: 40}, {name: high, at_mm: 1150}]"
 	threeMarks = "markers: [{name: home, at_mm: 0}, {name: mid, at_mm: 500}, {name: end, at_mm: 1200}]"
 
 	pitchMM = 3.75

@@ -2,6 +2,7 @@ package twin
 
 import (
 	"math"
+	"slices"
 
 	"github.com/twind/twind/physics"
 )
@@ -16,9 +17,11 @@ type marker struct {
 	// inward is the only way out of a marker at an end of the stroke, and Still
 	// for one along the way.
 	inward physics.Direction
-	active bool
-	misses int
-	fault  markerFault
+	// wayBack is the likely way out after a stop, for an outermost marker short of the end.
+	wayBack physics.Direction
+	active  bool
+	misses  int
+	fault   markerFault
 	// convicted says that the other markers have worked on since this one stuck.
 	convicted bool
 	trip      roundTrip
@@ -53,6 +56,11 @@ func newMarkers(layout []Marker, strokeMM float64) []marker {
 			markers[i].inward = physics.Forward
 		case m.AtMM+m.WidthMM/2 >= strokeMM:
 			markers[i].inward = physics.Reverse
+		default:
+			middle := directionOf(strokeMM/2 - m.AtMM)
+			if !slices.ContainsFunc(layout, func(o Marker) bool { return directionOf(m.AtMM-o.AtMM) == middle }) {
+				markers[i].wayBack = middle
+			}
 		}
 	}
 	return markers
@@ -102,7 +110,7 @@ func (a *Axis) reckoning() bool {
 func (a *Axis) markerFound(m *marker) {
 	if !m.active {
 		if a.track.leg.from == m {
-			a.track.leg.spoiled = true
+			a.track.leg.spoiled, a.track.leg.inside = true, false
 			a.transit.from = nil
 		}
 		return
@@ -124,6 +132,8 @@ func (a *Axis) side(m *marker) physics.Direction {
 	switch {
 	case m.inward != physics.Still:
 		return m.inward
+	case !m.active && m.wayBack != physics.Still && !a.headingSensed() && a.stoppedInside():
+		return m.wayBack
 	case !m.active:
 		return heading
 	case a.headingSensed():
@@ -134,6 +144,14 @@ func (a *Axis) side(m *marker) physics.Direction {
 		return directionOf(t.leg.from.AtMM - m.AtMM)
 	}
 	return physics.Still
+}
+
+// stoppedInside tells whether the table has stopped in the marker that it is leaving.
+func (a *Axis) stoppedInside() bool {
+	if t := &a.transit; a.byMarkersAlone() {
+		return t.paceMMS == 0 || t.goneMM(a.now) > 4*t.reachMM
+	}
+	return a.track.leg.pauses > 0 || a.shaft.silent(a.now)
 }
 
 func (a *Axis) arrive(m *marker, c change) arrival {
@@ -150,9 +168,9 @@ func (a *Axis) arrive(m *marker, c change) arrival {
 	l.doubtMM += a.provenRPM() * c.slack.Minutes() * leadMM
 	// After a stop in a marker along the way, it may be left by either side.
 	r.sideGuessed = !a.headingSensed() && m.inward == physics.Still && l.from == m &&
-		(l.sideGuessed || !m.active && (l.pauses > 0 || a.shaft.working() && a.shaft.silent(c.at)))
-	if r.sideGuessed {
-		l.doubtMM += m.WidthMM
+		(l.sideGuessed || !m.active && a.stoppedInside())
+	if r.sideGuessed || l.sideGuessed && l.heading != r.heading {
+		l.doubtMM += l.from.WidthMM
 	}
 	r.distanceMM = math.Abs(r.mm - l.fromMM)
 	r.errorMM = (t.mm + float64(t.heading)*r.pastRev*leadMM - r.mm) * float64(r.heading)
@@ -176,8 +194,5 @@ func (a *Axis) passMarker(r *arrival, c change, timely bool) {
 	t.leg.doubtMM = a.provenRPM() * c.slack.Minutes() * a.leadMM(t.heading)
 	// A marker that comes on at a standstill has not seen the table cross its edge.
 	t.leg.spoiled = m.active && a.shaft.working() && !a.shaft.turning()
-	if r.sideGuessed {
-		t.leg.sideGuessed, t.leg.pauses = true, 2
-		t.leg.doubtMM += m.WidthMM
-	}
+	t.leg.sideGuessed = r.sideGuessed
 }

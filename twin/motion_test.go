@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"strings"
 	"testing"
 	"time"
 
@@ -76,6 +77,27 @@ func TestOneMarkerIsEnoughToReckonFrom(t *testing.T) {
 	m.wantLog("")
 }
 
+// The stroke in the config is often the most that the table could do.
+func TestEndSensorsShortOfTheStrokesEnds(t *testing.T) {
+	for name, c := range map[string]struct {
+		sensors     []string
+		rmsMM, wear float64
+	}{"tacho": {[]string{tacho}, pitchMM, 0.003}, "none": {nil, 15, 0.02}} {
+		t.Run(name, func(t *testing.T) {
+			m := newMachine(t, working, append(c.sensors, ends, offLeads)...)
+			m.config = configure(t, strings.Replace(working, "1200", "1300", 1), append(c.sensors, ends)...)
+			m.restart()
+			rmsMM, _ := m.run(2 * cycle).positionErrors(4 * cycle)
+			near(t, "RMS position error", rmsMM, 0, c.rmsMM)
+			m.wantWear(c.wear, 0.02)
+			m.wantLog("")
+			if c.sensors != nil {
+				near(t, "reverse lead", m.State().LeadReverseMM, 14.88, 0.03)
+			}
+		})
+	}
+}
+
 func TestStartingInMidStrokeFindsThePositionAtTheFirstMarker(t *testing.T) {
 	for _, layout := range [][]string{{tacho, ends}, {tacho, direction, threeMarks}, {tacho, threeMarks}, {ends}} {
 		m := newMachine(t, working+", start_mm: 300", layout...).run(1500 * time.Millisecond)
@@ -109,8 +131,8 @@ func TestAReversalInMidStrokeLowersTheQualityAndIsNotSlip(t *testing.T) {
 }
 
 func TestRandomMovesRaiseNothing(t *testing.T) {
-	for _, layout := range [][]string{{tacho, ends}, {tacho, threeMarks}, {tacho, direction, ends}, {tacho, direction, threeMarks}, {ends}} {
-		for _, seed := range []int{2, 4, 24, 46} {
+	for _, layout := range [][]string{{tacho, ends}, {tacho, threeMarks}, {tacho, shortMarks}, {shortMarks}, {tacho, direction, ends}, {tacho, direction, threeMarks}, {ends}} {
+		for _, seed := range []int{0, 4, 20, 24, 46} {
 			t.Run(fmt.Sprint(layout, seed), func(t *testing.T) {
 				mock := fmt.Sprintf("mock: {moves: random, seed: %d, lead_forward_mm: 15.1, lead_reverse_mm: 14.9}", seed)
 				newMachine(t, working, append(layout, mock)...).runInSteps(20*time.Minute, time.Second).wantLog("")

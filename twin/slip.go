@@ -51,19 +51,25 @@ func (a *Axis) reconcile(r *arrival) bool {
 	case !a.shaft.silent(a.now): // else the edge, or the shaft's sensor, is in doubt
 		a.judgeLeg(r)
 	}
+	// A leg that cannot be measured has still brought the table somewhere.
+	if l.slipMM == 0 && !short && l.travelMM > grossShare*a.cfg.Mechanics.StrokeMM {
+		a.faults.undercount = ""
+		if !a.gauge.working() {
+			a.faults.slipMM = 0
+		}
+	}
 	return true
 }
 
 // premature tells whether a marker has come on with the table far from it.
 func (a *Axis) premature(r *arrival, grossMM float64) bool {
-	l := &a.track.leg
 	if r.shortfallMM() > grossMM {
 		return true
 	}
 	if a.headingSensed() {
 		return -r.errorMM > grossMM
 	}
-	return l.pauses == 0 && r.heading != a.track.heading && r.travelMM > max(grossMM, 2*r.marker.WidthMM)
+	return !a.guessing() && r.heading != a.track.heading && r.travelMM > max(grossMM, 2*r.marker.WidthMM)
 }
 
 // judgeLeg finds the slip and the lead of a leg, as far as its directions are certain.
@@ -110,7 +116,7 @@ func (a *Axis) judge(distanceMM, excessMM, toleranceMM float64) {
 	case slipMM > toleranceMM:
 		a.bookSlip(slipMM)
 	case distanceMM > grossShare*a.cfg.Mechanics.StrokeMM:
-		a.faults.slipMM, a.faults.undercount, a.faults.inherited = 0, "", ""
+		a.faults.slipMM, a.faults.inherited = 0, ""
 		l.slipMM = 0
 	}
 }
@@ -164,7 +170,7 @@ func (a *Axis) watchForJam() {
 func (a *Axis) noteMisses() {
 	l := &a.track.leg
 	if l.from == nil || l.spoiled || l.jammed || l.travelMM > trustedStrokes*a.cfg.Mechanics.StrokeMM ||
-		!a.headingSensed() && (l.pauses > l.endTurns && !l.from.active || a.track.heading == physics.Still) {
+		!a.headingSensed() && (l.pauses > l.endTurns && !l.inEndMarker() || l.sideGuessed || a.track.heading == physics.Still) {
 		return
 	}
 	toleranceMM := a.toleranceMM(l.travelMM) + l.doubtMM

@@ -20,6 +20,7 @@ type track struct {
 // leg is the journey since the last marker edge.
 type leg struct {
 	from     *marker // nil before the first
+	inside   bool    // the leg began as the marker came on
 	fromMM   float64
 	fromSide physics.Direction
 	heading  physics.Direction // at the start
@@ -46,7 +47,7 @@ type leg struct {
 }
 
 func (l *leg) inEndMarker() bool {
-	return l.from != nil && l.from.active && l.from.fault == healthy && l.from.inward != physics.Still
+	return l.inside && l.from.fault == healthy && l.from.inward != physics.Still
 }
 
 func (t *track) move(mm, rev float64) {
@@ -75,7 +76,7 @@ func (t *track) sweep(mm float64) {
 // startLeg puts the table at mm, by the word of marker m.
 func (a *Axis) startLeg(m *marker, mm float64, side physics.Direction, pastRev float64) {
 	t := &a.track
-	t.leg = leg{from: m, fromMM: mm, fromSide: side, heading: t.heading, lowMM: mm, highMM: mm, rev: -pastRev}
+	t.leg = leg{from: m, inside: m.active, fromMM: mm, fromSide: side, heading: t.heading, lowMM: mm, highMM: mm, rev: -pastRev}
 	if !a.gauge.absolute {
 		t.known, t.mm = true, mm-float64(t.heading)*pastRev*a.leadMM(t.heading)
 	}
@@ -97,6 +98,8 @@ func (a *Axis) shaftPaused() {
 	}
 	toleranceMM := a.toleranceMM(l.travelMM)
 	switch {
+	case l.inside && l.from.wayBack != physics.Still:
+		t.heading = l.from.wayBack
 	case t.heading == physics.Forward && t.mm > a.cfg.Mechanics.StrokeMM-toleranceMM,
 		t.heading == physics.Reverse && t.mm < toleranceMM:
 		l.endTurns++
@@ -114,7 +117,7 @@ func (a *Axis) guessing() bool {
 	if a.headingSensed() || l.inEndMarker() {
 		return false
 	}
-	return l.pauses > 0 || a.track.heading == physics.Still
+	return l.pauses > 0 || l.sideGuessed || a.track.heading == physics.Still
 }
 
 // trustedStrokes is how far the reckoning goes from a marker before small
