@@ -103,9 +103,10 @@ func (h *history) forget(written map[string][]span) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	for axis, spans := range written {
-		h.pending[axis] = slices.DeleteFunc(h.pending[axis], func(s span) bool {
+		left := slices.DeleteFunc(h.pending[axis], func(s span) bool {
 			return slices.ContainsFunc(spans, func(w span) bool { return w.From == s.From && w.To == s.To && w.sameValues(&s) })
 		})
+		h.pending[axis] = append([]span(nil), left...) // gives back the room, which adds up over a plant
 	}
 }
 

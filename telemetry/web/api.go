@@ -187,6 +187,8 @@ func (s *Server) backup(w http.ResponseWriter, r *http.Request) error {
 	defer s.backingUp.Store(false)
 	w.Header().Set("Content-Type", "application/vnd.sqlite3")
 	w.Header().Set("Content-Disposition", `attachment; filename="twind-backup.db"`)
+	// A full store on a slow card can take minutes before its first byte.
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Time{})
 	answer := &longAnswer{w: w}
 	return answer.end(s.backend.Backup(r.Context(), answer))
 }

@@ -143,7 +143,7 @@ func TestABackupThatFailsPartWayIsNotTakenForWhole(t *testing.T) {
 		_, err := io.WriteString(w, "the first pages")
 		return errors.Join(err, errors.New("read error"))
 	}
-	url, _ := s.listen()
+	url := s.listen()
 	for range 2 { // the first must not leave the second locked out
 		answer, err := http.Post(url+"/api/v1/backup", "", nil)
 		if err != nil {
@@ -157,7 +157,7 @@ func TestABackupThatFailsPartWayIsNotTakenForWhole(t *testing.T) {
 }
 
 func TestHugeHeadersAreRefused(t *testing.T) {
-	url, _ := newSite(t, "{}", true).listen()
+	url := newSite(t, "{}", true).listen()
 	answer, err := http.Get(url + "/healthz?" + strings.Repeat("x", 2*maxHeaderBytes))
 	if err != nil || answer.StatusCode != http.StatusRequestHeaderFieldsTooLarge {
 		t.Fatal(answer, err)
@@ -167,7 +167,7 @@ func TestHugeHeadersAreRefused(t *testing.T) {
 
 func TestABusyPortNamesTheSetting(t *testing.T) {
 	s := newSite(t, "{}", true)
-	url, _ := s.listen()
+	url := s.listen()
 	cfg := *s.server.cfg
 	cfg.HTTP.Listen = strings.TrimPrefix(url, "http://")
 	if _, err := New(&cfg, s.plant, s.server.log); err == nil || !strings.Contains(err.Error(), "http.listen") {

@@ -44,7 +44,9 @@ func onFakeClock(t *testing.T, test func(s *site, open func(axis string) *stream
 	synctest.Test(t, func(t *testing.T) {
 		s, incoming := newSite(t, "{}", true), make(chan net.Conn)
 		s.server.listener = pipes{incoming: incoming, close: sync.OnceFunc(func() { close(incoming) })}
-		go s.server.Run(t.Context())
+		var running sync.WaitGroup
+		running.Go(func() { s.server.Run(t.Context()) })
+		t.Cleanup(running.Wait)
 		client := http.Client{Transport: &http.Transport{DialContext: func(context.Context, string, string) (net.Conn, error) {
 			near, far := net.Pipe()
 			incoming <- far

@@ -166,24 +166,17 @@ func get[T any](s *site, target string) (value T) {
 	return value
 }
 
-// listen runs the real server on a free port, and returns what stops it.
-func (s *site) listen() (url string, stop func()) {
+// listen runs the real server on a free port, until the test ends.
+func (s *site) listen() (url string) {
 	s.server.cfg.HTTP.Listen = "127.0.0.1:0"
 	server, err := New(s.server.cfg, s.plant, s.server.log)
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	s.server = server
-	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
-	running.Go(func() { server.Run(ctx) })
-	stop = func() {
-		cancel()
-		running.Wait()
-		http.DefaultClient.CloseIdleConnections()
-	}
-	s.t.Cleanup(stop)
-	return server.URL(), stop
+	running.Go(func() { server.Run(s.t.Context()) })
+	s.t.Cleanup(running.Wait)
+	return server.URL()
 }
 
 const (

@@ -73,11 +73,12 @@ async function sheet(axis, { design, rules, node, version }, { state, alarms }) 
   ]);
   const charts = chartSet(["Speed", "Wear"], design, 125);
   charts.show(past, state);
+  const time = moment(state.time) + (state.clock_synced ? "" : " (clock not synchronised)");
   return [
     html(
       "header",
       {},
-      html("p", { class: "muted" }, `Condition report · ${node} · ${moment(state.time)} · twind ${version}`),
+      html("p", { class: "muted" }, `Condition report · ${node} · ${time} · twind ${version}`),
       html(
         "div",
         { class: "named" },
