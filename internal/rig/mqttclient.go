@@ -67,8 +67,10 @@ func (c *MQTTClient) Messages() []MQTTMessage {
 
 // Payloads lists what came so far on one topic, oldest first.
 func (c *MQTTClient) Payloads(topic string) []string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	var payloads []string
-	for _, m := range c.Messages() {
+	for _, m := range c.received {
 		if m.Topic == topic {
 			payloads = append(payloads, m.Payload)
 		}

@@ -17,6 +17,7 @@ type input struct {
 	low, high float64 // the values that can be true
 
 	known  bool
+	found  bool          // only from a retained message
 	value  float64       // the last one passed on
 	lastAt time.Duration // and when it was
 	lost   uint32

@@ -82,8 +82,9 @@ func TestAxesShareAConnectionAndAllHearOfItsLoss(t *testing.T) {
 	await("found link:false link:true found")
 	runs[0].Stop()
 	runs = runs[1:]
+	plc.Publish("plc", `{"a": 1, "b": 2}`, false)
 	plc.Publish("plc", `{"a": 3, "b": 4}`, false)
-	await("found link:false link:true found moved")
+	await("found link:false link:true found found moved")
 }
 
 func (b *bench) expectLink(want ...bool) {

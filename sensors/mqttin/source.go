@@ -131,8 +131,13 @@ func (in *input) take(r reading, retained bool, err error) {
 	case err != nil:
 		in.ignore(malformed, err)
 	case retained: // of any age, so it neither sets a clock nor shows that the sender lives
+		if in.stamps.seen && r.stamp < in.stamps.newest.stamp {
+			in.ignore(late, nil)
+			return
+		}
 		in.stamps.seen, in.stamps.newest = true, r
 		in.queue(r, sensors.Edge{At: r.arrival, Found: true})
+		in.found = true
 	case in.TimeField != "":
 		in.takeStamped(r)
 	default:
@@ -147,7 +152,9 @@ func (in *input) pass(r reading, at, slack time.Duration) {
 		in.ignore(repeated, nil)
 		return
 	}
-	in.queue(r, sensors.Edge{At: at, Slack: slack})
+	// A retained position may be long out of date, so the way from there is no travel.
+	in.queue(r, sensors.Edge{At: at, Slack: slack, Found: in.found && in.Input == sensors.Position})
+	in.found = false
 }
 
 func (in *input) queue(r reading, e sensors.Edge) {

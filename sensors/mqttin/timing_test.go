@@ -207,6 +207,22 @@ func TestRetainedRepeatedAndLateMessagesAddNoWear(t *testing.T) {
 	})
 }
 
+func TestAnOutdatedRetainedPositionAddsNoWearOnAnyConnection(t *testing.T) {
+	for _, stamped := range []string{"", ", time_field: ts"} {
+		synctest.Test(t, func(t *testing.T) {
+			b := connectedBench(t, "position: {topic: p, field: v"+stamped+"}")
+			for range 3 {
+				b.sendRetained("p", message(0, today-time.Hour))
+				b.wait(time.Second)
+				b.send("p", message(900, today+b.client.now()))
+				b.client.setConnected(false)
+				b.client.setConnected(true)
+			}
+			b.expectRevolutions(0, 0)
+		})
+	}
+}
+
 func TestOneWildStampLosesNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		b := connectedBench(t, stampedTacho)

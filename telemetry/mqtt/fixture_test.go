@@ -111,7 +111,8 @@ func (f *fixture) commands() []axisCommand {
 	return slices.Clone(f.obeyed)
 }
 
-func (f *fixture) setAlarm(axis string, name alarm.Name, active bool) {
+func (f *fixture) setAlarm(name alarm.Name, active bool) {
+	const axis = "x0"
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.active[[2]string{axis, string(name)}] = active

@@ -61,7 +61,7 @@ func TestOfflineOnALostLinkAndOnACleanStop(t *testing.T) {
 	watcher := f.run()
 	f.proxy.Reset()
 	watcher.Await(statusTopic, 3)
-	f.setAlarm("x0", alarm.Overspeed, true)
+	f.setAlarm(alarm.Overspeed, true)
 	f.stop()
 	expect(t, "status", watcher.Await(statusTopic, 4), "online", "offline", "online", "offline")
 	late := rig.Subscribe(t, f.addr, "twind/#")
@@ -77,7 +77,7 @@ func TestLiveNewsComesInOrder(t *testing.T) {
 		state := sample("x0", seq+1)
 		f.sink.Sample(state)
 		state.Seq = 99 // the twin reuses it
-		f.setAlarm("x0", alarm.Overspeed, seq%2 == 0)
+		f.setAlarm(alarm.Overspeed, seq%2 == 0)
 	}
 	expect(t, "states", members(t, "seq", watcher.Await(stateTopic, 6)), "0", "1", "2", "3", "4", "5")
 	expect(t, "alarms", members(t, "active", watcher.Await(overspeedTopic, 6)), "false", "true", "false", "true", "false", "true")
@@ -90,7 +90,7 @@ func TestABrokerRestartGetsEverythingAgain(t *testing.T) {
 	f.proxy.Down()
 	rig.Eventually(t, "the loss", func() bool { return f.sink.Health().LastError != "" })
 	f.restartBroker()
-	f.setAlarm("x0", alarm.Overspeed, true)
+	f.setAlarm(alarm.Overspeed, true)
 	for seq := range uint64(100) {
 		f.sink.Sample(sample("x0", seq+1))
 	}
@@ -171,7 +171,7 @@ func TestAnAlarmPassesEveryBacklog(t *testing.T) {
 		f.sink.Sample(sample(axis.Name, 1))
 	}
 	expect(t, "a state", members(t, "seq", watcher.Await(stateTopic, 2)), "0", "1")
-	f.setAlarm("x0", alarm.Overspeed, true)
+	f.setAlarm(alarm.Overspeed, true)
 	expect(t, "the alarm", members(t, "active", watcher.Await(overspeedTopic, 2)), "false", "true")
 	if events, last := watcher.Payloads(eventTopic), watcher.Payloads("twind/lab/x499/state"); len(events) > eventsInFlight || len(last) > 1 {
 		t.Errorf("%d events and the last axis's %d states were sent ahead of the broker's answer", len(events), len(last))
@@ -187,7 +187,7 @@ func TestAHungBrokerHoldsUpNeitherTheModelNorTheStop(t *testing.T) {
 	began := time.Now()
 	for seq := range uint64(20_000) {
 		f.sink.Sample(sample("x0", seq))
-		f.setAlarm("x0", alarm.Overspeed, seq%2 == 0)
+		f.setAlarm(alarm.Overspeed, seq%2 == 0)
 	}
 	f.stop()
 	if took := time.Since(began); took > 9*time.Second { // the broker is given up on after 10
@@ -203,10 +203,10 @@ func TestAlarmTopicsEndUpRightAfterAFlood(t *testing.T) {
 	f := newFixture(t, configs.MQTT{}, 1)
 	watcher := f.run()
 	for f.sink.Health().Dropped == 0 {
-		f.setAlarm("x0", alarm.Slip, true)
-		f.setAlarm("x0", alarm.Slip, false)
+		f.setAlarm(alarm.Slip, true)
+		f.setAlarm(alarm.Slip, false)
 	}
-	f.setAlarm("x0", alarm.Overspeed, true)
+	f.setAlarm(alarm.Overspeed, true)
 	rig.Eventually(t, "the alarm", func() bool { return slices.Contains(members(t, "active", watcher.Payloads(overspeedTopic)), "true") })
 	watcher.Await("twind/lab/x0/alarm/storage_fault", 2)
 	f.stop()

@@ -62,9 +62,9 @@ func TestTheAlarmWordFollowsAlarmsWithoutASample(t *testing.T) {
 	f := newFixture(t, configs.MQTT{Values: &configs.BareValues{Heartbeat: time.Second, Unknown: "NaN"}}, 1)
 	f.active[[2]string{"x0", "life_low"}] = true
 	watcher := f.run()
-	f.setAlarm("x0", alarm.Overspeed, true)
-	f.setAlarm("x0", alarm.Overspeed, true)
-	f.setAlarm("x0", alarm.SensorFault, true)
-	f.setAlarm("x0", alarm.Overspeed, false)
+	f.setAlarm(alarm.Overspeed, true)
+	f.setAlarm(alarm.Overspeed, true)
+	f.setAlarm(alarm.SensorFault, true)
+	f.setAlarm(alarm.Overspeed, false)
 	expect(t, "the word", watcher.Await(valueTopic+"alarm_word", 4), "4", "5", "261", "260")
 }
