@@ -4,11 +4,13 @@ package rig
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"sync"
 	"testing"
 	"time"
 )
@@ -53,14 +55,24 @@ func Tool(t testing.TB, name string) string {
 	return ""
 }
 
-// Binary builds twind and returns its path. An unchanged one is not linked again.
+var (
+	built    sync.Once
+	buildErr error
+)
+
+// Binary builds twind, once a test process, and returns its path.
 func Binary(t testing.TB) string {
 	t.Helper()
 	path := filepath.Join(Root(t), "dist", "test", "twind")
-	build := exec.Command("go", "build", "-o", path, "./cmd/twind")
-	build.Dir = Root(t)
-	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("building twind: %v\n%s", err, out)
+	built.Do(func() {
+		build := exec.Command("go", "build", "-o", path, "./cmd/twind")
+		build.Dir = Root(t)
+		if out, err := build.CombinedOutput(); err != nil {
+			buildErr = fmt.Errorf("building twind: %w\n%s", err, out)
+		}
+	})
+	if buildErr != nil {
+		t.Fatal(buildErr)
 	}
 	return path
 }
