@@ -15,11 +15,15 @@ type row [8]string
 var headings = row{"axis", "input", "pin", "level", "edges", "rate_hz", "lost", "means"}
 
 const (
-	clearScreen = "\x1b[2J"
-	cursorHome  = "\x1b[H"
-	clearRight  = "\x1b[K"
-	clearBelow  = "\x1b[J"
+	clearScreen   = "\x1b[2J"
+	cursorHome    = "\x1b[H"
+	clearRight    = "\x1b[K"
+	saveCursor    = "\x1b7"
+	restoreCursor = "\x1b8"
 )
+
+// blankScreen leaves the cursor under the table's place, where log lines then stay readable.
+func blankScreen(rows int) string { return clearScreen + cursorHome + strings.Repeat("\n", rows+3) }
 
 func screen(elapsed time.Duration, rows []row) string {
 	t := table.Table{headings[:]}
@@ -32,7 +36,7 @@ func screen(elapsed time.Duration, rows []row) string {
 		t.Add(r[:]...)
 	}
 	text := fmt.Sprintf("%s\n%v; Ctrl-C ends\n", t, elapsed.Truncate(time.Second))
-	return cursorHome + strings.ReplaceAll(text, "\n", clearRight+"\n") + clearBelow
+	return saveCursor + cursorHome + strings.ReplaceAll(text, "\n", clearRight+"\n") + restoreCursor
 }
 
 func plainLines(elapsed time.Duration, rows []row) string {

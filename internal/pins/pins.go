@@ -24,20 +24,23 @@ const (
 // Show runs sources[i] for axes[i] until ctx ends. It keeps a table up to date
 // on a terminal, and otherwise prints a line an input, once a second and at the end.
 func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, sources []sensors.Source) error {
-	running, ctx := errgroup.WithContext(ctx)
-	epoch := time.Now()
 	var all []*axis
-	for i, source := range sources {
-		a := newAxis(axes[i].Name, axes[i].Sensors)
-		all = append(all, a)
-		running.Go(func() error { return source.Run(ctx, epoch, a.feed) })
+	inputs := 0
+	for i := range axes {
+		all = append(all, newAxis(axes[i].Name, axes[i].Sensors))
+		inputs += len(all[i].inputs)
 	}
 	format, interval := plainLines, rateWindow
 	if terminal {
 		format, interval = screen, redrawEvery
-		if _, err := io.WriteString(w, clearScreen); err != nil {
-			running.Go(func() error { return err })
+		if _, err := io.WriteString(w, blankScreen(inputs)); err != nil {
+			return err
 		}
+	}
+	running, ctx := errgroup.WithContext(ctx)
+	epoch := time.Now()
+	for i, source := range sources {
+		running.Go(func() error { return source.Run(ctx, epoch, all[i].feed) })
 	}
 	show := func() error {
 		var rows []row

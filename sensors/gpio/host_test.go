@@ -42,6 +42,9 @@ func (p *stockPin) Halt() error  { return nil }
 
 func (p *stockPin) In(pull gpio.Pull, edge gpio.Edge) (err error) {
 	p.do(func() {
+		for len(p.edges) > 0 {
+			<-p.edges
+		}
 		if p.pull = pull; p.noEdges && edge != gpio.NoEdge {
 			err = errors.New("no interrupt")
 		}
