@@ -199,7 +199,7 @@ func TestRefusalsNameTheKeyAndTheMend(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"{\n\"node\": \"a\",\n\"Node\": \"b\"}":  "node: is given twice; remove one (line 3)",
-		"{\"axes\": [\n{\"nmae\": null}]}":       "axes[0].nmae: no such key; did you mean name? (line 2)",
+		"{\"axes\": [\n{\"names\": null}]}":      "axes[0].names: no such key; did you mean name? (line 2)",
 		"{\"axes\": [\n{\"span_mm\": 1,500}\n]}": "line 2: span_mm: JSON has no commas in numbers",
 		"{\n\"axes\": [\n":                       "not valid JSON",
 	} {

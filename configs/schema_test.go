@@ -54,7 +54,9 @@ func TestSchemaAgreesWithTheLoader(t *testing.T) {
 		withSensors("backend: wires"):                                                                            false,
 		minimal + "sample_interval: 100":                                                                         false,
 		minimal + "htp: {}":                                                                                      false,
-		"node: a":                                                                                                false,
+		minimal + "    alarms: {slip: {limit: 9}}":                                                               true,
+		minimal + "    alarms: {slop: {limit: 9}}":                                                               false,
+		"node: a": false,
 	} {
 		var document any
 		if err := yaml.Unmarshal([]byte(text), &document); err != nil {
@@ -120,7 +122,15 @@ func valueSchema(t reflect.Type, k key, definitions object) object {
 	case kind == reflect.Slice:
 		return bounded(object{"type": "array", "items": valueSchema(t.Elem(), k, definitions)}, map[string]string{"max": "maxItems"})
 	case kind == reflect.Map:
-		return object{"type": "object", "additionalProperties": valueSchema(t.Elem(), k, definitions)}
+		value := valueSchema(t.Elem(), k, definitions)
+		if len(k.enum()) == 0 {
+			return object{"type": []string{"object", "null"}, "additionalProperties": value}
+		}
+		properties := object{}
+		for _, name := range k.enum() {
+			properties[name] = value
+		}
+		return object{"type": []string{"object", "null"}, "additionalProperties": false, "properties": properties}
 	case t == durationType:
 		return object{"type": "string", "pattern": `^([0-9.]+ ?(ns|us|ms|s|m|min|h))+$`}
 	case kind == reflect.Bool:
@@ -147,13 +157,15 @@ func keyTables(section reflect.Type, path string, headings map[reflect.Type]stri
 		value, fallback := describe(t, k), k.Tag.Get("default")
 		if t.Kind() == reflect.Slice {
 			t, keyPath = t.Elem(), keyPath+"[]"
+		} else if t.Kind() == reflect.Map {
+			t, keyPath = t.Elem(), keyPath+".*"
 		}
 		if t.Kind() == reflect.Struct {
 			if headings[t] == "" {
 				headings[t] = keyPath
 				below += keyTables(t, keyPath, headings)
 			}
-			value = fmt.Sprintf("[%s](#%s)", value, strings.NewReplacer(".", "", "[]", "").Replace(headings[t]))
+			value = fmt.Sprintf("[%s](#%s)", value, strings.NewReplacer(".", "", "[]", "", "*", "").Replace(headings[t]))
 		}
 		if k.required() {
 			fallback = "required"
