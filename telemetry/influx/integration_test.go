@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -17,7 +16,7 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-func startSink(t testing.TB, cfg configs.InfluxDB, states *queue[twin.State], events ...twin.Event) telemetry.Sink {
+func startSink(t *testing.T, cfg configs.InfluxDB, states *queue[twin.State], events ...twin.Event) telemetry.Sink {
 	t.Helper()
 	cfg.Org, cfg.Bucket = "any", "twind"
 	s, err := New(cfg, states, newQueue(events...), slog.New(slog.DiscardHandler))
@@ -28,7 +27,7 @@ func startSink(t testing.TB, cfg configs.InfluxDB, states *queue[twin.State], ev
 	return s
 }
 
-func awaitCounts(t testing.TB, s telemetry.Sink, sent, rejected uint64) {
+func awaitCounts(t *testing.T, s telemetry.Sink, sent, rejected uint64) {
 	t.Helper()
 	rig.Eventually(t, "the queues to drain", func() bool { h := s.Health(); return h.Sent+h.Rejected >= sent+rejected })
 	if h := s.Health(); h.Sent != sent || h.Rejected != rejected {
@@ -41,14 +40,14 @@ func awaitError(t *testing.T, s telemetry.Sink, text string) {
 	rig.Eventually(t, "an error with "+text, func() bool { return strings.Contains(s.Health().LastError, text) })
 }
 
-func wantCount(t testing.TB, server *rig.InfluxServer, want float64) {
+func wantCount(t *testing.T, server *rig.InfluxServer, want float64) {
 	t.Helper()
 	if rows := server.Query("SELECT count(seq) FROM twind_axis"); len(rows) != 1 || rows[0]["count"] != want {
 		t.Errorf("the server holds %v, want %v", rows, want)
 	}
 }
 
-func post(t testing.TB, server *rig.InfluxServer, lines string) {
+func post(t *testing.T, server *rig.InfluxServer, lines string) {
 	t.Helper()
 	defer http.DefaultClient.CloseIdleConnections()
 	response, err := http.Post(server.URL+"/api/v2/write?bucket=twind", "text/plain", strings.NewReader(lines))
@@ -132,45 +131,4 @@ func TestHTTPS(t *testing.T) {
 	}
 	awaitCounts(t, startSink(t, configs.InfluxDB{URL: server.URL, Token: rig.InfluxToken, TLS: trust}, newQueue(samples(10)...)), 10, 0)
 	wantCount(t, server, 10)
-}
-
-// BenchmarkDrain sends 200,000 samples of a moving axis from memory, and posts
-// the same lines ready-made, each to a new server.
-func BenchmarkDrain(b *testing.B) {
-	const count = 200_000
-	states := samples(count)
-	for i := range states {
-		s, x := &states[i], float64(i)/7
-		*s = fullState(s.Time)
-		s.Seq, s.PositionMM, s.VelocityMMS, s.SpeedRPM, s.PeakSpeedRPM = uint64(i+1), x, x/3, x/5, x/11
-		s.Revolutions, s.TravelKm, s.OperatingH, s.LifeUsed, s.LifeUsedPerDay = x*13, x/13, x/17, x/1e6, x/1e8
-		s.RatedLifeH, s.RemainingRev, s.RemainingKm, s.RemainingH = 1e4-x/19, 1e8-x, 1e3-x/23, 1e4-x/29
-	}
-	ready := sampleEncoder().encode(states)
-	cpu := func() time.Duration {
-		var usage syscall.Rusage
-		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-			b.Fatal(err)
-		}
-		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-	}
-	var posting, draining, spent time.Duration
-	for b.Loop() {
-		server, began := rig.Influx(b), time.Now()
-		for from := 0; from < count; from += batchLines {
-			post(b, server, ready.slice(from, from+batchLines))
-		}
-		posting += time.Since(began)
-		server.Kill()
-
-		server = rig.Influx(b)
-		began, before := time.Now(), cpu()
-		awaitCounts(b, startSink(b, configs.InfluxDB{URL: server.URL}, newQueue(states...)), count, 0)
-		draining, spent = draining+time.Since(began), spent+cpu()-before
-		wantCount(b, server, count)
-		server.Kill()
-	}
-	b.ReportMetric(100*posting.Seconds()/draining.Seconds(), "%-of-ready-made")
-	b.ReportMetric(float64(spent.Microseconds())/float64(count*b.N), "cpu-µs/sample")
-	b.ReportMetric(float64(count*b.N)/draining.Seconds(), "samples/s")
 }
