@@ -24,7 +24,7 @@ func TestTheDaemonLosesNoEdgeAndRaisesNoAlarmWithCdev(t *testing.T) {
 		t.Run(fmt.Sprintf("%d Hz, stalled %v", c.hz, c.stalled), func(t *testing.T) {
 			header.clear()
 			daemon := command(t, "auto", logicTacho(c.pulsesPerRev), "run").start()
-			steps := header.pulses(tachoLine, c.hz, c.pulses)
+			steps := header.pulses(c.hz, c.pulses)
 			if c.stalled {
 				steps = append(steps, daemon.stall(time.Second)...)
 			}
@@ -44,7 +44,7 @@ func TestLateWakeUpsRaiseNoAlarmWithHost(t *testing.T) {
 		t.Run(fmt.Sprintf("%d Hz, stalled %v", c.hz, c.stalled), func(t *testing.T) {
 			header.clear()
 			daemon := command(t, "host", logicTacho(c.pulsesPerRev), "run").start()
-			steps, least := header.pulses(tachoLine, c.hz, c.pulses), 2*c.pulses
+			steps, least := header.pulses(c.hz, c.pulses), 2*c.pulses
 			if c.stalled {
 				steps, least = append(steps, daemon.stall(time.Second+time.Millisecond)...), least-2*c.hz/5
 			}
@@ -74,13 +74,8 @@ func strokes(rpms ...float64) (steps []step, starts []time.Duration) {
 		for goneMM := 0.001; goneMM < 300; at += tick {
 			goneMM += tick.Seconds() * min(rpm*15/60, math.Sqrt(2*accelMMS2*min(goneMM, 300.001-goneMM)))
 			positionMM := math.Abs(float64(i%2*300) - goneMM)
-			for _, line := range []int{tachoLine, homeLine, endLine} {
-				level := positionMM < 7.5
-				if line == endLine {
-					level = positionMM > 292.5
-				} else if line == tachoLine {
-					level = int(positionMM/15*8+0.5)%2 == 1
-				}
+			for sensor, level := range []bool{int(positionMM/15*8+0.5)%2 == 1, positionMM < 7.5, positionMM > 292.5} {
+				line := []int{tachoLine, homeLine, endLine}[sensor]
 				if level == levels[line] {
 					continue
 				}
@@ -126,7 +121,7 @@ func TestAWholeAxisRaisesOnlyTheTrueAlarm(t *testing.T) {
 func TestARecordingHasTheKernelsTimesThroughAStall(t *testing.T) {
 	header.clear()
 	record := command(t, "cdev", logicTacho(10), "record", "run.csv").start()
-	play(append(header.pulses(tachoLine, 120, 240), record.stall(time.Second)...))
+	play(append(header.pulses(120, 240), record.stall(time.Second)...))
 	record.stop()
 	replay := exec.Command("/twind", "replay", "--json", "run.csv")
 	replay.Dir = record.Dir
@@ -142,7 +137,7 @@ func TestARecordingHasTheKernelsTimesThroughAStall(t *testing.T) {
 func TestPinsCountsEdges(t *testing.T) {
 	header.clear()
 	pins := command(t, "cdev", logicTacho(10), "pins").start()
-	play(header.pulses(tachoLine, 120, 360))
+	play(header.pulses(120, 360))
 	pins.stop()
 	for _, want := range []string{`rate_hz=120.0 lost=0 means="720 rpm"`, "pin=GPIO17 level=0 edges=720 "} {
 		if !strings.Contains(pins.log(), want) {

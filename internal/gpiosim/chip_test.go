@@ -7,6 +7,7 @@ package gpiosim
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -97,10 +98,10 @@ func (c *chip) edge(at time.Duration, line int, level bool) step {
 	return step{at, func() { c.set(line, level) }}
 }
 
-// pulses are a square wave that starts and ends low.
-func (c *chip) pulses(line int, hz, count int) (steps []step) {
+// pulses are a square wave on the tacho that starts and ends low.
+func (c *chip) pulses(hz, count int) (steps []step) {
 	for i := range 2 * count {
-		steps = append(steps, c.edge(time.Duration(i)*time.Second/time.Duration(2*hz), line, i%2 == 0))
+		steps = append(steps, c.edge(time.Duration(i)*time.Second/time.Duration(2*hz), tachoLine, i%2 == 0))
 	}
 	return steps
 }
@@ -117,7 +118,8 @@ func play(steps []step) {
 		must(unix.ClockGettime(unix.CLOCK_MONOTONIC, &start))
 		for _, s := range steps {
 			due := unix.NsecToTimespec(start.Nano() + int64(s.at))
-			for unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &due, nil) == unix.EINTR {
+			for err := error(unix.EINTR); errors.Is(err, unix.EINTR); {
+				err = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &due, nil)
 			}
 			s.do()
 		}

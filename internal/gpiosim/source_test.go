@@ -109,7 +109,7 @@ func TestCdevCountsWhatOverflowsItsQueue(t *testing.T) {
 	}
 	defer group.Close()
 	header.set(homeLine, true)
-	play(header.pulses(tachoLine, 1000, 550))
+	play(header.pulses(1000, 550))
 	events, err := group.Read(nil)
 	if err != nil || len(events) != 1025 {
 		t.Fatalf("%d events, %v", len(events), err)

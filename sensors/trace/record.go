@@ -58,8 +58,7 @@ func Record(ctx context.Context, w io.Writer, axes []Axis, sources []sensors.Sou
 		case <-ticker.C:
 			if err := r.write(false); err != nil {
 				stop()
-				<-ended
-				return err
+				return cmp.Or(err, <-ended)
 			}
 		}
 	}

@@ -15,10 +15,7 @@ const (
 	maxSectionWords  = 64
 )
 
-var (
-	vcdTimescale = regexp.MustCompile(`^(10{0,3}) ?(\pL+)$`)
-	vcdBitRange  = regexp.MustCompile(` ?\[[\d: ]+\]$`)
-)
+var vcdTimescale = regexp.MustCompile(`^(10{0,3}) ?(\pL+)$`)
 
 // vcd reads a value change dump (IEEE 1364).
 type vcd struct {
@@ -130,7 +127,8 @@ func (v *vcd) readHeader() error {
 			}
 			name := strings.Join(words[3:], " ")
 			full := strings.Join(append(scopes, name), ".")
-			channels = append(channels, declared{words[2], []string{name, vcdBitRange.ReplaceAllString(name, ""), full}})
+			withoutBits, _, _ := strings.Cut(name, " [")
+			channels = append(channels, declared{words[2], []string{name, withoutBits, full}})
 			size += 16 + len(scopes) + len(words[2]) + len(full)
 		case "$enddefinitions":
 			if !timed {
