@@ -25,10 +25,9 @@ func demoCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			// A closed terminal or pipe ends the demo like Ctrl-C, so that its folder is removed.
-			ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGHUP, syscall.SIGPIPE)
-			defer stop()
-			return demo.Run(ctx, cfg, buildVersion(), cmd.OutOrStdout(), cmd.ErrOrStderr(), isatty.IsTerminal(os.Stdout.Fd()))
+			// A closed terminal or pipe then ends the demo by a failed write, and its folder is removed.
+			signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+			return demo.Run(cmd.Context(), cfg, buildVersion(), cmd.OutOrStdout(), cmd.ErrOrStderr(), isatty.IsTerminal(os.Stdout.Fd()))
 		},
 	}
 }

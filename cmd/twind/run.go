@@ -2,7 +2,9 @@ package main
 
 import (
 	"log/slog"
+	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -28,6 +30,10 @@ func runCommand() *cobra.Command {
 		}
 		// Wear goes on being counted when whatever reads the log has gone.
 		signal.Ignore(syscall.SIGPIPE)
+		// The heap is mostly long-lived twins, so collecting sooner costs little and saves a quarter of it.
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(50)
+		}
 		log, stopLog := logs.New(cmd.ErrOrStderr(), slog.LevelInfo)
 		defer stopLog()
 		d, err := daemon.New(cfg, daemon.Options{Log: log, Version: buildVersion()})

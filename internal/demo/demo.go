@@ -40,7 +40,8 @@ func Config() (*configs.Config, error) {
 	return cfg, nil
 }
 
-// Run tells the story until ctx ends. On a terminal, the live line is redrawn in place.
+// Run tells the story until ctx ends or out is closed. On a terminal, the live
+// line is redrawn in place.
 func Run(ctx context.Context, cfg *configs.Config, version string, out, errOut io.Writer, terminal bool) error {
 	// Even TWIND_STATE_DIR only says where to put the folder: a real one is never touched.
 	parent := os.Getenv("TWIND_STATE_DIR")
@@ -69,11 +70,13 @@ func Run(ctx context.Context, cfg *configs.Config, version string, out, errOut i
 	if err != nil {
 		return err
 	}
+	ctx, stop := context.WithCancel(ctx)
 	stopped := make(chan error)
 	go func() { stopped <- d.Run(ctx) }()
 
 	fmt.Fprintln(screen.above(screen.out), introduction(cfg, d))
 	screen.follow(ctx, d, cfg.Axes[0].Name, events)
+	stop()
 	return <-stopped
 }
 

@@ -44,21 +44,22 @@ func (s *screen) follow(ctx context.Context, plant telemetry.Plant, axis string,
 		case event := <-events:
 			fmt.Fprint(s.above(s.out), eventLines(event))
 		case <-tick.C:
-			state, _ := plant.State(axis)
-			s.show(liveLine(&state))
+			if state, _ := plant.State(axis); s.show(liveLine(&state)) != nil {
+				return
+			}
 		}
 	}
 }
 
-func (s *screen) show(line string) {
+func (s *screen) show(line string) (err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !s.terminal {
-		fmt.Fprintln(s.out, line)
-		return
+	if s.drawn = s.terminal; s.drawn {
+		_, err = fmt.Fprintf(s.out, "\r%-*.*s", lineWidth, lineWidth, line)
+	} else {
+		_, err = fmt.Fprintln(s.out, line)
 	}
-	fmt.Fprintf(s.out, "\r%-*.*s", lineWidth, lineWidth, line)
-	s.drawn = true
+	return err
 }
 
 // above returns a writer that wipes the live line out of its way.

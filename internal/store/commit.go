@@ -275,9 +275,9 @@ func (s *Store) setFault(fault *string, cause string) {
 	if cause != "" {
 		cause = fmt.Sprintf("cannot write to %s: %s", s.options.Dir, cause)
 	}
-	switch {
-	case cause == *fault:
-	case cause == "":
+	switch cause {
+	case *fault:
+	case "":
 		s.log.Info("the state folder can be written again")
 	default:
 		s.log.Error("storage fault; twind carries on from memory", "cause", cause)

@@ -145,7 +145,7 @@ func (s *Store) Close() error {
 		s.stop()
 		s.loops.Wait()
 		if err = s.commit(true); err != nil {
-			err = fmt.Errorf("the latest wear, events and samples were not saved in %s: %w", s.options.Dir, err)
+			err = fmt.Errorf("the latest wear, events and samples were not saved in %s: %s", s.options.Dir, describe(err))
 		}
 		s.sync()
 	}
