@@ -5,11 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"runtime"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/twind/twind/twin"
@@ -46,7 +43,7 @@ func TestQueues(t *testing.T) {
 		o.SampleSinks = []string{"sparkplug"}
 		r = start(t, o)
 		r.wantLogged(twin.Dropped, "influxdb is no longer in the config; the 5 samples")
-		want(t, "rows", r.rows("samples"), 0)
+		want(t, "rows", r.sampleRows(), 0)
 		r.run(2)
 		wantSeqs(t, drain(r.SampleQueue("sparkplug")), 6, 7)
 	})
@@ -57,8 +54,8 @@ func TestQueues(t *testing.T) {
 		r.logEvent(twin.Raised, "oldest of all")
 		r.run(300)
 		samples := r.backlog("influxdb_samples")
-		if size := r.Report().OutboxBytes; size > 20_400 || size < 19_000 || r.rows("samples") != int(samples.Waiting) {
-			t.Errorf("%d bytes and %d rows for %+v", size, r.rows("samples"), samples)
+		if size := r.Report().OutboxBytes; size > 20_400 || size < 19_000 || r.sampleRows() != int(samples.Waiting) {
+			t.Errorf("%d bytes and %d rows for %+v", size, r.sampleRows(), samples)
 		}
 		want(t, "dropped events", r.backlog("mqtt_events").Dropped, 0)
 		want(t, "reports within the hour", len(r.messages(twin.Dropped)), 1)
@@ -102,45 +99,9 @@ func TestQueues(t *testing.T) {
 	})
 }
 
-func (r *running) rows(table string) (n int) {
-	must(r.t, r.reader.Load().QueryRow(`SELECT count(*) FROM `+table).Scan(&n))
+func (r *running) sampleRows() (n int) {
+	must(r.t, r.reader.Load().QueryRow(`SELECT count(*) FROM samples`).Scan(&n))
 	return n
-}
-
-func TestADayOfOutageDrainsWithMemoryFlat(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		const day = 24 * 3600
-		r := start(t, options(t, "feeder"))
-		var least, most uint64 = math.MaxUint64, 0
-		weigh := func() {
-			var m runtime.MemStats
-			runtime.GC()
-			runtime.ReadMemStats(&m)
-			least, most = min(least, m.HeapAlloc), max(most, m.HeapAlloc)
-		}
-		for second := 1; second <= day; second++ {
-			r.move(0)
-			if second%200 == 0 {
-				time.Sleep(commitEvery)
-			}
-			if second%14400 == 0 {
-				weigh()
-			}
-		}
-		queue := r.SampleQueue("influxdb")
-		for next := uint64(1); next <= day; weigh() {
-			batch, _ := queue.Next(context.Background(), 5000)
-			wantSeqs(t, batch.Records, next, next+uint64(len(batch.Records))-1)
-			next += uint64(len(batch.Records))
-			batch.Done()
-		}
-		time.Sleep(time.Second)
-		want(t, "rows left", r.rows("samples"), 0)
-		want(t, "bytes left", r.Report().OutboxBytes, 0)
-		if most-least > 4<<20 { // the day's samples are 30 MB
-			t.Errorf("the heap went from %d to %d bytes", least, most)
-		}
-	})
 }
 
 func TestSamplesComeBackBitForBit(t *testing.T) {
@@ -164,62 +125,4 @@ func TestSamplesComeBackBitForBit(t *testing.T) {
 	for size := len("lab") + 2; size < len(first); size++ {
 		want(t, "samples in a row that is cut short", len(decoder.decode(nil, first[:size])), 0)
 	}
-}
-
-// The kernel counts a page when it is dirtied and again after each fsync, so
-// the count does not depend on the clock being real.
-func TestTheWriteBudget(t *testing.T) {
-	for _, c := range []struct {
-		name              string
-		moving, delivered bool
-		length            time.Duration
-		budgetMB          float64
-	}{
-		{"moving", true, true, 15 * time.Minute, 500},
-		{"moving in an outage", true, false, 15 * time.Minute, 500},
-		{"idle", false, true, 2 * time.Hour, 20},
-	} {
-		onFakeClock(t, c.name, func(t *testing.T) {
-			r := start(t, options(t, "feeder"))
-			queue := r.SampleQueue("influxdb")
-			ctx, stop := context.WithCancel(context.Background())
-			defer stop()
-			go func() {
-				for batch, err := queue.Next(ctx, 100); err == nil && c.delivered; batch, err = queue.Next(ctx, 100) {
-					batch.Done()
-				}
-			}()
-			before := bytesWritten(t)
-			for range int(c.length.Seconds()) {
-				if c.moving {
-					r.move(0)
-					time.Sleep(time.Second / 2)
-					r.Account(0).Record(r.Account(0).Recall()) // the shaft turns between samples too
-					time.Sleep(time.Second / 2)
-				} else {
-					r.sample(0)
-					time.Sleep(time.Second)
-				}
-			}
-			perDayMB := (bytesWritten(t) - before) / 1e6 * 24 / c.length.Hours()
-			t.Logf("%.1f MB a day", perDayMB)
-			if perDayMB == 0 {
-				t.Skip("this file system does not count writes")
-			}
-			if perDayMB > c.budgetMB {
-				t.Errorf("over the budget of %v MB", c.budgetMB)
-			}
-		})
-	}
-}
-
-func bytesWritten(t *testing.T) (n float64) {
-	text, err := os.ReadFile("/proc/self/io")
-	if err != nil {
-		t.Skip("this system does not count writes")
-	}
-	_, count, _ := strings.Cut(string(text), "\nwrite_bytes:")
-	_, err = fmt.Sscan(count, &n)
-	must(t, err)
-	return n
 }

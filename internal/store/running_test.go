@@ -48,6 +48,7 @@ func start(t testing.TB, o Options) *running {
 		t.Fatal(err)
 	}
 	s.Start(Hooks{})
+	time.Sleep(time.Millisecond) // so that nothing a test does falls on the instant of a commit
 	r := &running{Store: s, t: t}
 	t.Cleanup(func() {
 		r.stopLoops()
