@@ -95,8 +95,9 @@ func (b *browser) read(text string) {
 // press works a control from the keyboard.
 func (b *browser) press(selector, key string) {
 	b.t.Helper()
-	b.see(selector)
-	b.do(chromedp.Evaluate[chromedp.Void]("document.querySelector(`"+selector+"`).focus()"), chromedp.KeyEvent(key))
+	// Nothing behind a dialog takes the focus until that has closed.
+	b.until("((control) => (control?.focus(), control === document.activeElement))(document.querySelector(`" + selector + "`))")
+	b.do(chromedp.KeyEvent(key))
 }
 
 func (b *browser) hasConsoleMessage() bool {

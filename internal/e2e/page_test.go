@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"regexp"
 	"strings"
@@ -75,6 +76,13 @@ func TestThePageFollowsAnAxisThroughAnAlarmAndRestarts(t *testing.T) {
 	b.press("[name=note]", note)
 	b.press("[name=by]", "<b>night shift</b>"+kb.Enter)
 	b.read("1,200\u00a0h and")
+	// This duty's rated life is 6,479 h. The 95 and 99 % lines lie at 0.64 and 0.25 of it.
+	hours := inBrowser(b, chromedp.Evaluate[[]float64](`[...document.querySelectorAll(".forecast td:nth-child(2)")].map((td) => +td.textContent.replace(/\D/g, ""))`))
+	for i, share := range []float64{1, 0.64, 0.25} {
+		if want := (share*6479 - 1200) / (6479 - 1200); math.Abs(hours[i]/hours[0]-want) > 0.002 {
+			t.Errorf("the forecast is %v h; line %d should be %.3f of the first", hours, i, want)
+		}
+	}
 	b.read("<b>night shift</b>: “" + note + "”")
 	b.expectQuietConsole()
 

@@ -1,6 +1,6 @@
 // An axis's open alarms: what happened, what to do, and the buttons that answer them.
 
-import { html, setText, whenChanged } from "./dom.js";
+import { arrange, html, setText, whenChanged } from "./dom.js";
 import { moment, sentence, title } from "./format.js";
 import { icon, mostUrgentFirst, phase } from "./signs.js";
 
@@ -28,26 +28,48 @@ export function advice(rule) {
   return rule.advice.split("`").map((part, i) => (i % 2 ? html("code", {}, part) : part));
 }
 
-function buttons(alarm, actions) {
+function buttons(name, { shelved, acknowledged }, actions) {
   const button = (label, action, style) =>
     html(
       "button",
-      { type: "button", class: style, "data-action": action, onclick: () => actions[action](alarm.alarm) },
+      { type: "button", class: style, "data-action": action, onclick: () => actions[action](name) },
       label,
     );
-  if (phase(alarm) === "shelved") return button("Unshelve", "unshelve");
-  return [!alarm.acknowledged && button("Acknowledge", "acknowledge", "primary"), button("Shelve", "shelve")];
+  if (shelved) return button("Unshelve", "unshelve");
+  return [!acknowledged && button("Acknowledge", "acknowledge", "primary"), button("Shelve", "shelve")];
 }
 
-// The message is left out, since it may change while a finger is on its way to a button.
-const outline = ({ alarm, severity, active, acknowledged, since, shelved_until }) => ({
-  alarm,
-  severity,
-  active,
-  acknowledged,
-  since,
-  shelved_until,
-});
+// The buttons outlast any change that leaves their choice the same, since a finger may be on its way.
+function entry(name, rule, actions) {
+  const [sign, state, message, choices] = [html("div"), html("small"), html("p"), html("div", { class: "buttons" })];
+  const showSign = whenChanged(sign, icon);
+  const showChoices = whenChanged(choices, (situation) => actions && buttons(name, situation, actions));
+  const element = html(
+    "article",
+    { "data-alarm": name, tabindex: -1 },
+    sign,
+    html(
+      "div",
+      {},
+      html("header", {}, html("h2", {}, title(name)), state),
+      message,
+      html("p", { class: "muted" }, html("b", {}, "What to do: "), advice(rule)),
+    ),
+    choices,
+  );
+
+  function update(alarm) {
+    const hadFocus = choices.contains(document.activeElement);
+    element.className = `alarm ${alarm.severity} ${phase(alarm)}`;
+    showSign(alarm.severity);
+    setText(state, `${title(alarm.severity)} · ${standing(alarm)}`);
+    setText(message, happening(alarm));
+    showChoices({ shelved: phase(alarm) === "shelved", acknowledged: alarm.acknowledged });
+    if (hadFocus && !choices.contains(document.activeElement)) element.focus({ preventScroll: true });
+    return element;
+  }
+  return { update };
+}
 
 export function alarmList(rules, actions, changed) {
   const element = html("section", {
@@ -56,37 +78,18 @@ export function alarmList(rules, actions, changed) {
     "aria-live": "polite",
     tabindex: -1,
   });
+  const entries = new Map(Object.entries(rules).map(([name, rule]) => [name, entry(name, rule, actions)]));
+  let shown;
 
-  const entry = (alarm) =>
-    html(
-      "article",
-      { class: `alarm ${alarm.severity} ${phase(alarm)}`, "data-alarm": alarm.alarm },
-      icon(alarm.severity),
-      html(
-        "div",
-        {},
-        html(
-          "header",
-          {},
-          html("h2", {}, title(alarm.alarm)),
-          html("small", {}, `${title(alarm.severity)} · ${standing(alarm)}`),
-        ),
-        html("p", { class: "message", "aria-live": "off" }),
-        html("p", { class: "muted" }, html("b", {}, "What to do: "), advice(rules[alarm.alarm])),
-      ),
-      actions && html("div", { class: "buttons" }, buttons(alarm, actions)),
+  function update({ alarms }) {
+    const news = JSON.stringify(alarms, ["alarm", "active", "acknowledged", "since", "shelved_until", "message"]);
+    if (news === shown) return;
+    shown = news;
+    arrange(
+      element,
+      mostUrgentFirst(alarms).map((alarm) => entries.get(alarm.alarm).update(alarm)),
     );
-
-  const show = whenChanged(element, (alarms) => {
     changed();
-    if (element.contains(document.activeElement)) element.focus({ preventScroll: true });
-    return alarms.map(entry);
-  });
-
-  function update(frame) {
-    const alarms = mostUrgentFirst(frame.alarms);
-    show(alarms.map(outline));
-    element.querySelectorAll(".message").forEach((message, i) => setText(message, happening(alarms[i])));
   }
   return { element, update };
 }

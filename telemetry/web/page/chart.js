@@ -1,10 +1,10 @@
 // A chart over time. Each step is drawn from its least to its greatest value, so no peak is lost.
 
 import { html, onWidth, setText, svg } from "./dom.js";
-import { moment, number, quantity } from "./format.js";
+import { moment, number } from "./format.js";
 import { clamp, linear, ticks, timeTicks } from "./scale.js";
 
-const margin = { left: 44, right: 6, top: 10, bottom: 22 };
+const margin = { left: 40, top: 10, bottom: 22 };
 let charts = 0;
 
 // The stretches of a series that have no gap, as lists of step numbers.
@@ -36,27 +36,25 @@ function trace(series, x, y, style) {
   );
 }
 
-function limitLines(limits, unit, y, right) {
-  return limits.map((limit, i) => {
-    const at = y(limit.value);
-    // A label goes under its line where the next limit leaves no room above.
-    const cramped = i + 1 < limits.length && at - y(limits[i + 1].value) < 16;
-    const place = { x: margin.left + 4, y: cramped ? at + 13 : at - 4 };
-    const figure = quantity(limit.value, unit, limit.value < 50 && limit.value % 1 ? 1 : 0);
+// Labels stand clear of the data, in the right margin, and near ones give way downward.
+function limitLines(limits, y, right, withValues) {
+  let labelY = -Infinity;
+  return limits.toReversed().map(({ name, value }) => {
+    labelY = Math.max(y(value) + 4, labelY + 12);
+    const label = withValues ? `${name} ${number(value, value < 50 && value % 1 ? 1 : 0)}` : name;
     return svg(
       "g",
       { class: "threshold" },
-      svg("path", { d: `M${margin.left} ${at}H${right}` }),
-      svg("text", place, `${limit.name} ${figure}`),
+      svg("path", { d: `M${margin.left} ${y(value)}H${right + 3}` }),
+      svg("text", { x: right + 7, y: labelY }, label),
     );
   });
 }
 
-function grid(range, period, y, width, height) {
-  const right = width - margin.right;
+function grid(range, period, y, right, height) {
   const x = linear(period, [margin.left, right]);
   const { values, digits } = ticks(...range, height / 26);
-  const times = timeTicks(...period, (right - margin.left) / 75).filter(({ time }) => x(time) < right - 20);
+  const times = timeTicks(...period, (right - margin.left) / 66);
   const lines = [
     ...values.map((v) => `M${margin.left} ${y(v)}H${right}`),
     ...times.map(({ time }) => `M${x(time)} ${height - margin.bottom}v4`),
@@ -78,7 +76,7 @@ function rangeOf({ lines, limits, range }) {
     ...lines.flatMap(({ min, max }) => [...min, ...max]),
   ].filter((v) => v != null);
   const [low, high] = [Math.min(...all), Math.max(...all)];
-  return [low, high + 0.08 * (high - low || 1)];
+  return [low, high + 0.02 * (high - low || 1)];
 }
 
 function readout({ lines, unit, digits, start, stepMs }, i) {
@@ -138,18 +136,19 @@ export function chart(name, unit, height = 160) {
 
   function draw() {
     if (!data || !width) return;
-    const right = width - margin.right;
+    const roomy = width > 450;
+    const right = width - (roomy ? 92 : 64);
     const range = rangeOf(data);
     const y = linear(range, [height - margin.bottom, margin.top]);
     xOfStep = linear([-0.5, steps() - 0.5], [margin.left, right]);
     const alarm = data.limits.find(({ tone, mayPassBriefly }) => tone && !mayPassBriefly);
     const empty = data.lines.every(({ max }) => max.every((value) => value == null));
     const parts = [
-      grid(range, [data.start, data.start + steps() * data.stepMs], y, width, height),
+      grid(range, [data.start, data.start + steps() * data.stepMs], y, right, height),
       data.lines.map((line, i) => trace(line, xOfStep, y, i ? "second" : "")).reverse(),
       alarm && svg("clipPath", { id }, svg("rect", { width, height: y(alarm.value) - 1 })),
       alarm && svg("g", { "clip-path": `url(#${id})` }, trace(data.lines[0], xOfStep, y, "excess")),
-      limitLines(data.limits, unit, y, right),
+      limitLines(data.limits, y, right, roomy),
       empty &&
         svg(
           "text",

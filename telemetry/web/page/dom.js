@@ -33,6 +33,19 @@ export function whenChanged(element, build) {
   };
 }
 
+// Makes these the parent's children, in this order. It moves few, and keeps the keyboard's focus.
+export function arrange(parent, children) {
+  const focused = document.activeElement;
+  const kept = new Set(children);
+  for (const child of [...parent.children]) if (!kept.has(child)) child.remove();
+  let place = parent.firstChild;
+  for (const child of children) {
+    if (child === place) place = place.nextSibling;
+    else parent.insertBefore(child, place);
+  }
+  if (focused !== document.activeElement) (focused.isConnected ? focused : parent).focus({ preventScroll: true });
+}
+
 // Figures are drawn in real pixels, so that their text is the same size on every screen.
 export function onWidth(element, draw) {
   let drawn = 0;

@@ -51,7 +51,7 @@ export function fromNow(day, now) {
 }
 
 // The daemon words its messages to follow a name and a colon.
-export const sentence = (text = "") => text.replace(/^[a-z](?=[a-z ])/, (first) => first.toUpperCase());
+export const sentence = (text = "") => text.replace(/^(?!twind)[a-z](?=[a-z ])/, (first) => first.toUpperCase());
 
 const titles = { overspeed: "Over-speed", overthrust: "Over-thrust" };
 

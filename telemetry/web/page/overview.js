@@ -1,7 +1,7 @@
 // Every axis, worst first.
 
 import { axisLink } from "./api.js";
-import { headerRow, html, setText } from "./dom.js";
+import { arrange, headerRow, html, setText } from "./dom.js";
 import { calendarDate, count, fromNow, percent, quantity, title, unknown } from "./format.js";
 import { alarmChip, mostUrgentFirst, simulatedTag, statuses, statusSign, urgency } from "./signs.js";
 
@@ -88,23 +88,10 @@ export function overview() {
     nothing.hidden = [...lines.values()].some(({ element }) => !element.hidden);
   }
 
-  function arrange() {
-    const focused = document.activeElement;
-    let place = body.firstChild;
-    for (const { element } of [...lines.values()].sort(worstFirst)) {
-      if (element === place) place = place.nextSibling;
-      else body.insertBefore(element, place);
-    }
-    if (focused !== document.activeElement) focused.focus({ preventScroll: true });
-  }
-
   function update({ rows = [], time }, first) {
     // A daemon with one axis opens on it; "Axes" still leads here.
     if (first && rows.length === 1 && !location.hash) location.replace(axisLink(rows[0].axis));
-    if (first) {
-      lines.clear();
-      body.replaceChildren();
-    }
+    if (first) lines.clear();
     for (const row of rows) {
       if (!lines.has(row.axis)) lines.set(row.axis, newLine(row));
       fill(Object.assign(lines.get(row.axis), { row }), time);
@@ -116,7 +103,8 @@ export function overview() {
     setText(heading, headline(all));
     setText(summary, nextReplacement(all));
     search.hidden = all.length < 2;
-    arrange();
+    const ranked = [...lines.values()].sort(worstFirst).map(({ element }) => element);
+    arrange(body, ranked);
     filter();
   }
 

@@ -5,7 +5,7 @@ import { axisLink, history, newestEvents } from "./api.js";
 import { describe } from "./axis.js";
 import { facts, html } from "./dom.js";
 import { eventName, remark } from "./event-table.js";
-import { calendarDate, count, moment, percent, quantity, sentence, title, unknown } from "./format.js";
+import { calendarDate, count, moment, number, percent, quantity, sentence, title, unknown } from "./format.js";
 import { caveat, forecast, forecastTable } from "./life.js";
 import { icon, mostUrgentFirst, simulatedTag, statusSign } from "./signs.js";
 import { chartSet } from "./trends.js";
@@ -19,7 +19,7 @@ const section = (heading, ...contents) => html("section", {}, html("h2", {}, hea
 const greatest = ({ max }) => (max.some((value) => value != null) ? Math.max(...max) : null);
 
 function figures(design, state, { series }) {
-  const against = (value, limit, unit) => `${quantity(value, unit)} of ${quantity(limit, unit)}`;
+  const against = (value, limit, unit) => `${quantity(value, unit)} (limit ${number(limit)})`;
   return facts([
     ["Life used", percent(state.life_used, 1)],
     ["Replace by", state.replace_by ? calendarDate(state.replace_by) : unknown],
@@ -71,7 +71,7 @@ async function sheet(axis, { design, rules, node, version }, { state, alarms }) 
     newestEvents({ axis, kind: "raised", limit: mostEvents }),
     newestEvents({ axis, kind: "service", limit: mostEvents - 1 }),
   ]);
-  const charts = chartSet(["Speed", "Wear"], design, 125);
+  const charts = chartSet(["Speed", "Wear"], design, 140);
   charts.show(past, state);
   const time = moment(state.time) + (state.clock_synced ? "" : " (clock not synchronised)");
   return [

@@ -52,7 +52,7 @@ const plots = {
       limits: [{ name: "Nominal", value: design.lead_mm }],
       range: [0.98 * design.lead_mm, 1.02 * design.lead_mm],
       digits: 3,
-      key: `Reverse in grey; alarm at ${design.limits.lead_drift} % drift`,
+      key: `Reverse is thick; alarm at ${design.limits.lead_drift} % drift`,
     }),
   },
   Wear: {
