@@ -122,6 +122,9 @@ func (a *Axis) tachoChanged(c change) {
 	if c.slack > 0 {
 		a.track.leg.inexact = true
 		a.track.leg.spoiled = a.track.leg.spoiled || c.slack > lateSlack
+		if c.slack > lateSlack && s.meter.prompt {
+			a.track.leg.runMM = 0 // a stall can hide a pause
+		}
 	}
 
 	s.counts++

@@ -27,6 +27,8 @@ type speedometer struct {
 	fastest time.Duration // the shortest pulse since the last pause
 	slowest time.Duration // the longest of a slowing-down that has not ended
 
+	prompt bool // edges normally come in time for the glitch filter
+
 	rpm float64
 	// provenRPM is a speed that the shaft has certainly reached.
 	provenRPM  float64
@@ -36,6 +38,7 @@ type speedometer struct {
 type station struct {
 	at, slack time.Duration
 	rev       float64
+	late      int // stations so far that were queued in a stall
 	// The mean speed of the revolution that ended here, and its middle.
 	revS  float64
 	midAt time.Duration
@@ -76,6 +79,12 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 	here := m.station(last)
 	*here = station{at: at, slack: slack, rev: rev}
 	m.passed++
+	if last > 0 {
+		here.late = m.station(last - 1).late
+	}
+	if m.prompt = m.prompt || slack <= lateSlack; m.prompt && slack > lateSlack {
+		here.late++
+	}
 	// With no pace to go by yet, any long gap may have been a stop.
 	paused = last == 0 || m.pulse == 0 && at-m.station(last-1).at > minSilence
 	if last < m.stationsPerPulse {
@@ -101,11 +110,14 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 }
 
 func (m *speedometer) measure(here *station, oldest int) {
-	first := m.revAgo
+	first, perRev := m.revAgo, m.passed-1-m.revAgo
 	from := m.station(first)
-	for from.slack*slackDilution > here.at-from.at && here.at-from.at < maxWindow && first-m.stationsPerPulse >= oldest {
-		first -= m.stationsPerPulse
+	for from.slack*slackDilution > here.at-from.at && here.at-from.at < maxWindow && first-perRev >= oldest {
+		first -= perRev
 		from = m.station(first)
+	}
+	if here.late != from.late {
+		return // those edges passed no glitch filter, so the last speed stands
 	}
 	window := here.at - from.at
 	revS := (here.rev - from.rev) * 1e9 / float64(window)
