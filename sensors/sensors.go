@@ -24,6 +24,9 @@ const (
 	FirstMarker
 )
 
+// IsValue tells a number from a level.
+func (i Input) IsValue() bool { return i == Position || i == Speed || i == Force }
+
 // Edge is one report from an input. An input's first report is its starting
 // level, and a repeated level is no edge.
 type Edge struct {

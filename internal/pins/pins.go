@@ -127,12 +127,8 @@ func (a *axis) feed(edges []sensors.Edge, now time.Duration) {
 	}
 }
 
-func (in *input) isValue() bool {
-	return in.Input == sensors.Position || in.Input == sensors.Speed || in.Input == sensors.Force
-}
-
 func (in *input) take(edge sensors.Edge) {
-	value := in.isValue()
+	value := in.Input.IsValue()
 	if !edge.Found && (value || in.known && edge.Level != in.last.Level) {
 		in.edges++
 		if value || edge.Level {
@@ -153,7 +149,7 @@ func (a *axis) rows() (rows []row) {
 		switch {
 		case !in.known:
 			level = "-"
-		case in.isValue():
+		case in.Input.IsValue():
 			level = strconv.FormatFloat(in.last.Value, 'g', 7, 64)
 		case in.last.Level:
 			level = "1"

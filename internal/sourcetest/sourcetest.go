@@ -73,7 +73,7 @@ func reportsEdges(t *testing.T, s Subject, _ bool) {
 	}
 	var lines []sensors.Input
 	for _, channel := range s.Channels {
-		if !isValue(channel.Input) {
+		if !channel.Input.IsValue() {
 			lines = append(lines, channel.Input)
 			set(channel.Input, false)
 		}
@@ -145,8 +145,4 @@ func stops(t *testing.T, s Subject, exactClock bool) {
 	if len(run.Times()) != calls {
 		t.Error("fed after Run had returned")
 	}
-}
-
-func isValue(input sensors.Input) bool {
-	return input == sensors.Position || input == sensors.Speed || input == sensors.Force
 }

@@ -61,10 +61,6 @@ func newPlayer(axes []Axis) *player {
 	return p
 }
 
-func isValue(input sensors.Input) bool {
-	return input == sensors.Position || input == sensors.Speed || input == sensors.Force
-}
-
 func (in *input) String() string {
 	return fmt.Sprintf("%q (%s)", in.Name, strings.TrimSpace(in.axis.Name+" "+in.Role))
 }
@@ -102,7 +98,7 @@ func (p *player) format(t time.Duration) string {
 
 // report reads one reading of an input.
 func (p *player) report(in *input, text []byte, n *numbers) (err error) {
-	if isValue(in.Input) {
+	if in.Input.IsValue() {
 		in.next.Value, err = n.float(text)
 		if in.next.Value *= in.Factor; math.IsInf(in.next.Value, 0) {
 			err = errNotNumber

@@ -76,7 +76,7 @@ func (w *rowWriter) report(c *written, edge sensors.Edge) {
 		w.row(c.name+foundSuffix, "1")
 	}
 	c.seen = true
-	if isValue(c.Input) {
+	if c.Input.IsValue() {
 		w.row(c.name, asSent(edge.Value, c.Factor))
 		return
 	}
