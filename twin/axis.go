@@ -183,14 +183,14 @@ func (a *Axis) receive(e *sensors.Edge) {
 		if e.Lost > 0 {
 			a.edgesLost(e)
 		}
-		if c, ok := a.lines.report(e); ok {
+		if c := a.lines.report(e); c != nil {
 			a.change(c)
 		}
 	}
 }
 
 // change takes a level that has passed the glitch filter.
-func (a *Axis) change(c change) {
+func (a *Axis) change(c *change) {
 	if a.lines.unmoved != 0 && !c.found {
 		if a.lines.unmoved &^= 1 << c.input; a.lines.unmoved == 0 {
 			a.faults.inherited = ""
@@ -205,6 +205,7 @@ func (a *Axis) change(c change) {
 		a.scaleChanged(c)
 	default:
 		a.markerChanged(&a.markers[c.input-sensors.FirstMarker], c)
+		a.updateLoad()
 		a.checkAlarms()
 	}
 }

@@ -230,7 +230,7 @@ func (a *Axis) watchEarlyMarkers() {
 }
 
 // earlyMarkerLeft settles an early arrival whose marker has let go again.
-func (a *Axis) earlyMarkerLeft(m *marker, c change) {
+func (a *Axis) earlyMarkerLeft(m *marker, c *change) {
 	early := m.early
 	m.early = nil
 	switch {

@@ -45,7 +45,7 @@ func newGauge(layout Layout) gauge {
 
 func (g *gauge) working() bool { return g.present && !g.dead }
 
-func (a *Axis) scaleChanged(c change) {
+func (a *Axis) scaleChanged(c *change) {
 	g := &a.gauge
 	if c.found {
 		return

@@ -20,6 +20,10 @@ type change struct {
 	found     bool // a starting level, not a movement
 }
 
+func (c *change) begin(e *sensors.Edge, active, found bool) {
+	c.at, c.slack, c.input, c.active, c.found = e.At, e.Slack, e.Input, active, found
+}
+
 // lines filters the digital inputs. A new level counts once it has lasted for
 // its line's glitch time, and is then dated to the first edge of its burst.
 type lines struct {
@@ -62,36 +66,37 @@ func newLines(layout Layout) lines {
 	return lines{all: all, nextDue: never, unmoved: used}
 }
 
-// report takes a raw edge, and returns a change if there is no need to wait for one.
-func (ls *lines) report(e *sensors.Edge) (change, bool) {
+// report takes a raw edge. It returns the change, or nil if there is none yet.
+func (ls *lines) report(e *sensors.Edge) *change {
 	l := &ls.all[e.Input]
-	c := change{e.At, e.Slack, e.Input, e.Level != l.ActiveLow, e.Found || !l.known}
+	active, found := e.Level != l.ActiveLow, e.Found || !l.known
 	bit := uint64(1) << e.Input
 	waiting := ls.pending&bit != 0
 	switch {
 	case !l.used:
-	case l.known && c.active == l.active:
+	case l.known && active == l.active:
 		if waiting {
 			ls.pending &^= bit
 			ls.schedule()
 		}
 	case waiting:
-	case c.found || l.Glitch == 0 || e.Slack > lateSlack:
-		l.known, l.active = true, c.active
-		return c, true
+	case found || l.Glitch == 0 || e.Slack > lateSlack:
+		l.known, l.active = true, active
+		l.burst.begin(e, active, found)
+		return &l.burst
 	default:
-		if e.At >= l.due || c.active != l.burst.active {
-			l.burst = c
+		if e.At >= l.due || active != l.burst.active {
+			l.burst.begin(e, active, false)
 		}
 		l.due = e.At + l.Glitch
 		ls.pending |= bit
 		ls.nextDue = min(ls.nextDue, l.due)
 	}
-	return change{}, false
+	return nil
 }
 
 // settle returns the change that falls due at nextDue.
-func (ls *lines) settle() change {
+func (ls *lines) settle() *change {
 	rest := ls.pending
 	for ls.all[bits.TrailingZeros64(rest)].due != ls.nextDue {
 		rest &= rest - 1
@@ -100,7 +105,7 @@ func (ls *lines) settle() change {
 	l.active = l.burst.active
 	ls.pending &^= 1 << l.burst.input
 	ls.schedule()
-	return l.burst
+	return &l.burst
 }
 
 func (ls *lines) schedule() {
@@ -112,7 +117,7 @@ func (ls *lines) schedule() {
 
 // quadrature decodes a change on line a or on its partner, which follows it.
 // Position rises when a leads.
-func (ls *lines) quadrature(a sensors.Input, c change) physics.Direction {
+func (ls *lines) quadrature(a sensors.Input, c *change) physics.Direction {
 	first, second := &ls.all[a], &ls.all[a+1]
 	switch {
 	case !first.known || !second.known:

@@ -82,7 +82,7 @@ func (m *marker) depthMM(strokeMM float64) float64 {
 	return strokeMM - m.AtMM + m.WidthMM/2
 }
 
-func (a *Axis) markerChanged(m *marker, c change) {
+func (a *Axis) markerChanged(m *marker, c *change) {
 	a.holdSpeed()
 	m.active = c.active
 	believed, timely := a.vet(m)
@@ -154,7 +154,7 @@ func (a *Axis) stoppedInside() bool {
 	return a.track.leg.pauses > 0 || a.shaft.silent(a.now)
 }
 
-func (a *Axis) arrive(m *marker, c change) arrival {
+func (a *Axis) arrive(m *marker, c *change) arrival {
 	t, l := &a.track, &a.track.leg
 	r := arrival{marker: m, side: a.side(m), travelMM: l.travelMM}
 	r.mm, r.heading = m.edgeMM(r.side), r.side
@@ -179,7 +179,7 @@ func (a *Axis) arrive(m *marker, c change) arrival {
 }
 
 // passMarker takes the marker's word for where the table is.
-func (a *Axis) passMarker(r *arrival, c change, timely bool) {
+func (a *Axis) passMarker(r *arrival, c *change, timely bool) {
 	t, m := &a.track, r.marker
 	if !a.headingSensed() {
 		if m.active && t.leg.pauses == 1 && t.leg.endTurns == 0 {

@@ -104,7 +104,7 @@ func (a *Axis) placeMark(nextEdgeAt time.Duration) {
 	}
 }
 
-func (a *Axis) tachoChanged(c change) {
+func (a *Axis) tachoChanged(c *change) {
 	s := &a.shaft
 	if c.found {
 		return
@@ -131,13 +131,17 @@ func (a *Axis) tachoChanged(c change) {
 	atStation := s.counts >= s.countsPerStation || !s.meter.running()
 	if atStation {
 		s.counts = 0
-		if paused := s.meter.pass(c.at, c.slack, s.rev); paused {
+		accelBefore := s.meter.accelRevS2
+		paused := s.meter.pass(c.at, c.slack, s.rev)
+		if paused {
 			a.shaftPaused()
 		}
 		if s.dead && s.meter.provenRPM > 0 {
 			a.shaftRevived()
 		}
-		a.updateLoad()
+		if paused || s.meter.accelRevS2 != accelBefore {
+			a.updateLoad()
+		}
 	}
 	if s.dead {
 		return
@@ -152,7 +156,7 @@ func (a *Axis) tachoChanged(c change) {
 	}
 }
 
-func (a *Axis) directionChanged(c change) {
+func (a *Axis) directionChanged(c *change) {
 	switch {
 	case a.shaft.quadrature:
 	case c.active:

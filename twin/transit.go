@@ -97,7 +97,7 @@ func (a *Axis) countTransit(mm float64) {
 }
 
 // timeTransit ends a journey at a marker edge, and starts the next.
-func (a *Axis) timeTransit(r *arrival, c change, timely bool) {
+func (a *Axis) timeTransit(r *arrival, c *change, timely bool) {
 	t, m := &a.transit, r.marker
 	if t.from != nil {
 		a.endTransit(r, c, timely)
@@ -113,7 +113,7 @@ func (a *Axis) timeTransit(r *arrival, c change, timely bool) {
 	}
 }
 
-func (a *Axis) endTransit(r *arrival, c change, timely bool) {
+func (a *Axis) endTransit(r *arrival, c *change, timely bool) {
 	t, m := &a.transit, r.marker
 	strokeMM := a.cfg.Mechanics.StrokeMM
 	distanceMM, took := math.Abs(r.mm-t.fromMM), c.at-t.at

@@ -53,6 +53,11 @@ type Point struct {
 // Update takes the value at now, and tells whether Active changed. A NaN is no
 // news, and changes nothing.
 func (p *Point) Update(now time.Duration, value float64) bool {
+	// This much is inlined, and is all that a healthy axis runs on each edge.
+	return (p.Active || p.changing || (value > p.Limit) != p.Below) && p.update(now, value)
+}
+
+func (p *Point) update(now time.Duration, value float64) bool {
 	if math.IsNaN(value) && !p.Disabled {
 		p.changing = false
 		return false
