@@ -11,8 +11,6 @@ import (
 	"github.com/twind/twind/twin/alarm"
 )
 
-func init() { commands = append(commands, ackCommand) }
-
 func ackCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "ack AXIS [ALARM]",

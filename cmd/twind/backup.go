@@ -9,8 +9,6 @@ import (
 	"github.com/twind/twind/internal/client"
 )
 
-func init() { commands = append(commands, backupCommand) }
-
 func backupCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "backup [FILE]",

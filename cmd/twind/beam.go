@@ -14,8 +14,6 @@ import (
 	"github.com/twind/twind/physics/catalog"
 )
 
-func init() { commands = append(commands, beamCommand) }
-
 func beamCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "beam",

@@ -8,8 +8,6 @@ import (
 	"github.com/twind/twind/internal/design"
 )
 
-func init() { commands = append(commands, catalogCommand) }
-
 func catalogCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "catalog [PART | FAMILY | DIAMETER]",

@@ -6,8 +6,6 @@ import (
 	"github.com/twind/twind/internal/design"
 )
 
-func init() { commands = append(commands, checkCommand) }
-
 func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check",

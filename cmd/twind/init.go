@@ -13,8 +13,6 @@ import (
 	"github.com/twind/twind/configs"
 )
 
-func init() { commands = append(commands, initCommand) }
-
 func initCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init [FILE]",

@@ -46,13 +46,20 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, command := range commands {
-		root.AddCommand(command())
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, command := range commands {
+			command.GroupID = title
+		}
+		root.AddCommand(commands...)
 	}
+	cobra.EnableCommandSorting = false
+	group("Run", demoCommand(), initCommand(), runCommand())
+	group("Design", checkCommand(), sizeCommand(), beamCommand(), catalogCommand())
+	group("Commission", pinsCommand(), recordCommand(), replayCommand())
+	group("Maintain", statusCommand(), ackCommand(), serviceCommand(), backupCommand(), restoreCommand())
 	return root
 }
-
-var commands []func() *cobra.Command
 
 func buildVersion() string {
 	if version != "" {

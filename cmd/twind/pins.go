@@ -18,8 +18,6 @@ import (
 	"github.com/twind/twind/sensors"
 )
 
-func init() { commands = append(commands, pinsCommand) }
-
 func pinsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "pins",

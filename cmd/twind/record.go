@@ -17,8 +17,6 @@ import (
 	"github.com/twind/twind/sensors/trace"
 )
 
-func init() { commands = append(commands, recordCommand) }
-
 func recordCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "record [TRACE]",

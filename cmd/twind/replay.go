@@ -14,8 +14,6 @@ import (
 	"github.com/twind/twind/internal/replay"
 )
 
-func init() { commands = append(commands, replayCommand) }
-
 func replayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "replay TRACE",

@@ -9,8 +9,6 @@ import (
 	"github.com/twind/twind/internal/store"
 )
 
-func init() { commands = append(commands, restoreCommand) }
-
 func restoreCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "restore BACKUP",

@@ -10,8 +10,6 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-func init() { commands = append(commands, serviceCommand) }
-
 func serviceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "service",

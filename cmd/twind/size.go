@@ -11,8 +11,6 @@ import (
 	"github.com/twind/twind/physics/catalog"
 )
 
-func init() { commands = append(commands, sizeCommand) }
-
 func sizeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "size",

@@ -6,8 +6,6 @@ import (
 	"github.com/twind/twind/internal/client"
 )
 
-func init() { commands = append(commands, statusCommand) }
-
 func statusCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "status [AXIS...]",
