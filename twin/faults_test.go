@@ -51,7 +51,7 @@ func TestAJamForGoodIsSlipThoughNoMarkerComes(t *testing.T) {
 
 // A controller that only counts steps goes on making its strokes.
 func TestAJamUnderABlindControllerIsSlip(t *testing.T) {
-	eachLayout(t, map[string][]string{"no direction": {tacho, ends}, "direction": {tacho, direction, ends}}, offLeads, func(t *testing.T, m *machine) {
+	eachLayout(t, map[string][]string{"no direction": {tacho, ends}, "direction": {tacho, direction, ends}}, offLeads, func(_ *testing.T, m *machine) {
 		m.run(34 * time.Second).tamper = without(sensors.FirstMarker, sensors.FirstMarker+1)
 		m.run(cycle).wantLog("raised slip")
 		m.run(4 * cycle).wantLog("raised slip")

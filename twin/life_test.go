@@ -120,7 +120,7 @@ func TestAConfigChangeAltersFutureWearOnly(t *testing.T) {
 	near(t, "remaining revolutions", m.State().RemainingRev, 64e6, 0.01e6)
 	s := m.run(4 * cycle).State()
 	near(t, "life used", s.LifeUsed, before.LifeUsed+640/64e6, 1e-8)
-	near(t, "L at the cubic mean load", s.RatedLifeRev, 2*math.Pow(588, 3)/(math.Pow(135, 3)+math.Pow(147, 3))*1e6, 0.1e6)
+	near(t, "L at the cubic mean load", s.RatedLifeRev, 2.0*588*588*588/(135*135*135+147*147*147)*1e6, 0.1e6)
 }
 
 func TestLifeAlarmsRiseAndAReplacementClearsThem(t *testing.T) {
@@ -203,8 +203,8 @@ func TestGuidesBendWithTheTableAndRaiseDeflection(t *testing.T) {
 	atHome := m.run(time.Second / 2).State()
 	midway := m.run(3700 * time.Millisecond).State()
 	// 245 N at the middle of each guide, and its own weight.
-	const ei = 2.06e5 * 7854
-	near(t, "the guides' sag", midway.GuideDeflectionMM, 245*math.Pow(1500, 3)/(192*ei)+0.02417*math.Pow(1500, 4)/(384*ei), 0.01)
+	const ei, spanCubed = 2.06e5 * 7854, 1500 * 1500 * 1500
+	near(t, "the guides' sag", midway.GuideDeflectionMM, 245*spanCubed/(192*ei)+0.02417*1500*spanCubed/(384*ei), 0.01)
 	if !(atHome.GuideDeflectionMM < midway.GuideDeflectionMM/2) || !m.alarm(alarm.Deflection).Active {
 		t.Errorf("sag %g mm at home and %g mm midway; %+v", atHome.GuideDeflectionMM, midway.GuideDeflectionMM, m.alarm(alarm.Deflection))
 	}
