@@ -33,14 +33,13 @@ type stretch struct {
 }
 
 func newGauge(layout Layout) gauge {
-	g := gauge{meter: speedometer{stationsPerPulse: 1}}
 	switch {
 	case layout.Scale != nil:
-		g.present, g.mmPerCount, g.playMM = true, layout.Scale.MMPerCount, 1.5*layout.Scale.MMPerCount
+		return gauge{present: true, mmPerCount: layout.Scale.MMPerCount, playMM: 1.5 * layout.Scale.MMPerCount, meter: newSpeedometer(1)}
 	case layout.Position:
-		g.present, g.absolute, g.playMM = true, true, positionPlayMM
+		return gauge{present: true, absolute: true, playMM: positionPlayMM, meter: newSpeedometer(1)}
 	}
-	return g
+	return gauge{}
 }
 
 func (g *gauge) working() bool { return g.present && !g.dead }

@@ -50,7 +50,7 @@ func newShaft(layout Layout) shaft {
 	}
 	s.revPerPulse = 1 / float64(t.PulsesPerRev)
 	s.revPerCount = s.revPerPulse / float64(countsPerPulse)
-	s.countsPerStation, s.meter.stationsPerPulse = 1, countsPerPulse
+	s.countsPerStation, s.meter = 1, newSpeedometer(countsPerPulse)
 	if t.PulsesPerRev*countsPerPulse > 2*maxPulseStations {
 		pulses := (t.PulsesPerRev + maxPulseStations - 1) / maxPulseStations
 		s.countsPerStation, s.meter.stationsPerPulse = pulses*countsPerPulse, 1

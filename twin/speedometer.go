@@ -3,7 +3,8 @@ package twin
 import "time"
 
 const (
-	ringSize = 64
+	// The ring's sizes are powers of two. Late edges need the long one, for longer windows.
+	shortRing, longRing = 64, 256
 	// A run has ended after three silent pulses, and no sooner than minSilence.
 	// Until it has shown its pace it is given firstSilence.
 	minSilence   = 300 * time.Millisecond
@@ -20,7 +21,7 @@ const (
 type speedometer struct {
 	stationsPerPulse int // stations this far apart are the same kind of edge
 
-	ring    [ringSize]station
+	ring    []station
 	passed  int // stations in this run
 	revAgo  int // the latest station that is a revolution or more behind
 	pulse   time.Duration
@@ -44,7 +45,11 @@ type station struct {
 	midAt time.Duration
 }
 
-func (m *speedometer) station(i int) *station { return &m.ring[uint(i)%ringSize] }
+func (m *speedometer) station(i int) *station { return &m.ring[i&(len(m.ring)-1)] }
+
+func newSpeedometer(stationsPerPulse int) speedometer {
+	return speedometer{stationsPerPulse: stationsPerPulse, ring: make([]station, shortRing)}
+}
 
 func (m *speedometer) running() bool { return m.passed > 0 }
 
@@ -75,6 +80,9 @@ func (m *speedometer) stop() {
 // the shaft has just paused, and so may have reversed.
 func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 	m.expire(at)
+	if !m.running() && slack > lateSlack && len(m.ring) < longRing {
+		m.ring = make([]station, longRing)
+	}
 	last := m.passed
 	here := m.station(last)
 	*here = station{at: at, slack: slack, rev: rev}
@@ -94,7 +102,7 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 	m.pulse = at - pulseAgo.at + pulseAgo.slack
 
 	const oneRev = 1 - 1e-6
-	oldest := max(0, last-ringSize+1)
+	oldest := max(0, last-len(m.ring)+1)
 	m.revAgo = max(m.revAgo, oldest)
 	for rev-m.station(m.revAgo+1).rev >= oneRev {
 		m.revAgo++
@@ -112,9 +120,11 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 func (m *speedometer) measure(here *station, oldest int) {
 	first, perRev := m.revAgo, m.passed-1-m.revAgo
 	from := m.station(first)
-	for from.slack*slackDilution > here.at-from.at && here.at-from.at < maxWindow && first-perRev >= oldest {
-		first -= perRev
-		from = m.station(first)
+	for i := first - perRev; i >= oldest && from.slack*slackDilution > here.at-from.at && here.at-from.at < maxWindow; i -= perRev {
+		// An edge from a burst tells too little of its time to start a window.
+		if earlier := m.station(i); earlier.slack*4 < here.at-earlier.at {
+			first, from = i, earlier
+		}
 	}
 	if here.late != from.late {
 		return // those edges passed no glitch filter, so the last speed stands

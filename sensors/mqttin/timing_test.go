@@ -102,11 +102,7 @@ func TestNeitherNetworkNorClockLooksLikeSpeedOrHidesIt(t *testing.T) {
 		"clock of whole seconds": {stampedTacho, func(at time.Duration) time.Duration { return trueClock(at).Truncate(time.Second) }, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
-			tooFast := 940.0
-			if name == "unstamped, bunched" {
-				tooFast = 1000 // 60 ms of slack is a tenth of the twin's longest window
-			}
-			for rpm, want := range map[float64][]alarm.Name{840: nil, tooFast: {alarm.Overspeed}} {
+			for rpm, want := range map[float64][]alarm.Name{840: nil, 940: {alarm.Overspeed}} {
 				synctest.Test(t, func(t *testing.T) {
 					arrival := noDelay
 					if c.arrival != nil {
