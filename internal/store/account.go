@@ -7,7 +7,8 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-const idleSampleEvery = time.Minute
+// idleSampleEvery keeps an idle axis well within 20 MB a day: a sample dirties about three pages.
+const idleSampleEvery = 2 * time.Minute
 
 // Account is one axis's place in the store. Its methods never wait for the
 // disk. Call them from one goroutine at a time.
@@ -33,7 +34,7 @@ func (a *Account) Recall() twin.Memory {
 func (a *Account) Seq() uint64 { return a.seq }
 
 // Sample sets state.Seq and stores the sample. One that says nothing new is
-// stored once a minute, and otherwise keeps the last one's seq.
+// stored only every idleSampleEvery, and otherwise keeps the last one's seq.
 func (a *Account) Sample(state *twin.State) {
 	s := a.store
 	s.history.add(state)

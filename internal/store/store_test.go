@@ -90,13 +90,13 @@ func TestThePromise(t *testing.T) {
 	})
 }
 
-func TestAnIdleAxisStoresASampleAMinute(t *testing.T) {
+func TestAnIdleAxisStoresASampleEveryTwoMinutes(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var commits atomic.Int32
 		o := options(t, "feeder")
 		o.BeforeWrite = func() error { commits.Add(1); return nil }
 		r := start(t, o)
-		for range 600 {
+		for range 1200 {
 			r.sample(0)
 			time.Sleep(time.Second)
 		}

@@ -14,7 +14,7 @@ import (
 
 // feedInterval is the longest that an edge waits. All mocks share its grid, so
 // that a thousand of them wake the process no more often than one.
-const feedInterval = 50 * time.Millisecond
+const feedInterval = 80 * time.Millisecond
 
 type source struct{ axis configs.Axis }
 
