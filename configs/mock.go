@@ -18,7 +18,7 @@ type Fault struct {
 	Kind   string        `key:"kind" required:"true" enum:"speed,jam,lead_drift,reversal,dead_tacho,stuck_marker,cut_marker,lost_edges" doc:"What goes wrong."`
 	After  time.Duration `key:"after" min:"0s" doc:"When it starts."`
 	For    time.Duration `key:"for" min:"0s" doc:"How long it lasts. Default: for good."`
-	Every  time.Duration `key:"every" min:"0s" doc:"Time from one start to the next. Default: once."`
+	Every  time.Duration `key:"every" min:"100ms" doc:"Time from one start to the next. Default: once."`
 	Factor float64       `key:"factor" above:"0" max:"10" doc:"For speed and lead_drift: multiplies the duty's speed or the true lead."`
 	Marker string        `key:"marker" doc:"For stuck_marker (never active) and cut_marker (always active): its name."`
 }

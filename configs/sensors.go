@@ -48,7 +48,7 @@ type Tacho struct {
 type Scale struct {
 	Line
 	PinB       string  `key:"pin_b" doc:"The quadrature partner. Position rises when pin leads it."`
-	MMPerCount float64 `key:"mm_per_count" required:"true" above:"0" doc:"Travel from one edge to the next, on either line."`
+	MMPerCount float64 `key:"mm_per_count" required:"true" min:"0.0001" doc:"Travel from one edge to the next, on either line."`
 }
 
 // Marker is a sensor at a known place on the stroke.

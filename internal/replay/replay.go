@@ -51,13 +51,17 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 	var players []*player
 	var axes []trace.Axis
 	for _, axis := range cfg.Axes {
+		channels := axis.Sensors.Channels()
+		if len(channels) == 0 {
+			return nil, fmt.Errorf("axis %s has no sensors in the config; add them, each with a channel of %s as its pin", axis.Name, name)
+		}
 		p := &player{result: result, samples: samples}
 		if samples == nil {
 			axis.Twin.SampleInterval = 0
 		}
 		p.axis = twin.New(axis.Twin, twin.Memory{}, p)
 		players = append(players, p)
-		axes = append(axes, trace.Axis{Name: axis.Name, Channels: axis.Sensors.Channels(), Begin: p.begin, Feed: p.feed})
+		axes = append(axes, trace.Axis{Name: axis.Name, Channels: channels, Begin: p.begin, Feed: p.feed})
 	}
 	if _, err := trace.Replay(name, r, axes); err != nil {
 		return nil, err
