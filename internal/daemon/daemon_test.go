@@ -239,13 +239,13 @@ func TestASourceThatFailsIsASensorFault(t *testing.T) {
 			feed([]sensors.Edge{{Input: sensors.Tacho}, {Input: sensors.Tacho, Level: true, Lost: 3}}, 0)
 			return errors.New("unplugged")
 		})}})
-		time.Sleep(time.Hour / 6)
+		time.Sleep(20 * time.Minute)
 		health := r.Health()
 		if !r.alarm(alarm.SensorFault).Active || len(health.Stalled) > 0 || health.LostEdges["feeder"] != 3 {
 			t.Errorf("alarm %+v, health %+v", r.alarm(alarm.SensorFault), health)
 		}
 		if seq := r.state().Seq; seq < 10 || seq > 13 {
-			t.Errorf("%d samples stored in ten idle minutes", seq)
+			t.Errorf("%d samples stored in twenty idle minutes", seq)
 		}
 	})
 }
