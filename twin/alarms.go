@@ -59,13 +59,15 @@ func (a *Axis) checkMotion(rpm float64) {
 	if rpm > a.peakRPM {
 		a.peakRPM = rpm
 	}
-	a.update(overspeed, rpm)
-	a.update(criticalSpeed, rpm)
-	a.update(overthrust, a.load.thrustN)
-	if !a.memory.Lost {
-		leftPercent := 100 * (1 - a.memory.Wear.LifeUsed)
-		a.update(lifeLow, leftPercent)
-		a.update(lifeExhausted, leftPercent)
+	leftPercent := 100 * (1 - a.memory.Wear.LifeUsed)
+	if a.memory.Lost {
+		leftPercent = math.NaN()
+	}
+	values := [...]float64{overspeed: rpm, criticalSpeed: rpm, lifeLow: leftPercent, lifeExhausted: leftPercent, overthrust: a.load.thrustN}
+	for i := range values {
+		if a.alarms[i].Update(a.now, values[i]) {
+			a.alarmChanged(i, values[i])
+		}
 	}
 }
 

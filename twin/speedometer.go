@@ -85,7 +85,7 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (paused bool) {
 	}
 	last := m.passed
 	here := m.station(last)
-	*here = station{at: at, slack: slack, rev: rev}
+	here.at, here.slack, here.rev, here.late, here.revS = at, slack, rev, 0, 0
 	m.passed++
 	if last > 0 {
 		here.late = m.station(last - 1).late
