@@ -34,8 +34,9 @@ type shaft struct {
 	sent sentSpeed
 }
 
-// maxPulseStations keeps a revolution of a fine encoder within the speedometer's ring.
-const maxPulseStations = 16
+// Speed is measured at every edge of a tacho with under minPulseStations pulses
+// a revolution, else once a pulse, but at most maxPulseStations times a revolution.
+const minPulseStations, maxPulseStations = 4, 16
 
 func newShaft(layout Layout) shaft {
 	s := shaft{present: layout.Tacho != nil || layout.Speed, revPerPulse: 1, targetShare: 0.5, maxRPM: math.Inf(1)}
@@ -51,7 +52,7 @@ func newShaft(layout Layout) shaft {
 	s.revPerPulse = 1 / float64(t.PulsesPerRev)
 	s.revPerCount = s.revPerPulse / float64(countsPerPulse)
 	s.countsPerStation, s.meter = 1, newSpeedometer(countsPerPulse)
-	if t.PulsesPerRev*countsPerPulse > 2*maxPulseStations {
+	if t.PulsesPerRev >= minPulseStations {
 		pulses := (t.PulsesPerRev + maxPulseStations - 1) / maxPulseStations
 		s.countsPerStation, s.meter.stationsPerPulse = pulses*countsPerPulse, 1
 	}
