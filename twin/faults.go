@@ -103,6 +103,11 @@ func (a *Axis) edgesLost(e *sensors.Edge) {
 func (a *Axis) shaftDied(missedMM float64) {
 	a.shaft.dead = true
 	a.shaft.meter.stop()
+	a.makeUp(missedMM)
+}
+
+// makeUp counts the travel that a dead sensor missed, so that the markers do not count it again.
+func (a *Axis) makeUp(missedMM float64) {
 	a.wear(missedMM / a.leadMM(a.track.heading))
 	a.transit.settled = true
 }
@@ -121,8 +126,7 @@ func (a *Axis) shaftRevived() {
 func (a *Axis) gaugeDied(missedMM float64) {
 	a.gauge.dead = true
 	if !a.shaft.working() {
-		a.wear(missedMM / a.leadMM(a.track.heading))
-		a.transit.settled = true
+		a.makeUp(missedMM)
 		return
 	}
 	// What looked like slip was the scale standing still.

@@ -134,10 +134,10 @@ func (a *Axis) compare(slack time.Duration) {
 	case -excessMM > toleranceMM && a.shaft.silent(a.now):
 		a.shaftDied(-excessMM)
 	case spoiled:
-	case s.reversed || doubtMM > s.tableMM/50:
-		a.judge(s.tableMM, excessMM, toleranceMM)
 	default:
 		a.judge(s.tableMM, excessMM, toleranceMM)
-		a.learnLead(g.heading, s.tableMM, rev, toleranceMM)
+		if !s.reversed && doubtMM <= s.tableMM/50 {
+			a.learnLead(g.heading, s.tableMM, rev, toleranceMM)
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/twind/twind/configs"
@@ -31,7 +32,7 @@ func (f *faults) update(nowS float64) {
 
 // phase tells whether a fault is on, and when that next changes.
 func phase(fault configs.Fault, nowS float64) (on bool, changeS float64) {
-	startS, forS, everyS := fault.After.Seconds(), or(fault.For.Seconds(), math.Inf(1)), fault.Every.Seconds()
+	startS, forS, everyS := fault.After.Seconds(), cmp.Or(fault.For.Seconds(), math.Inf(1)), fault.Every.Seconds()
 	if nowS < startS {
 		return false, startS
 	}
@@ -41,7 +42,7 @@ func phase(fault configs.Fault, nowS float64) (on bool, changeS float64) {
 	if nowS < startS+forS {
 		return true, startS + forS
 	}
-	return false, startS + or(everyS, math.Inf(1))
+	return false, startS + cmp.Or(everyS, math.Inf(1))
 }
 
 func (f *faults) apply(fault configs.Fault) {

@@ -6,6 +6,7 @@
 package sim
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -84,8 +85,8 @@ func New(axis configs.Axis) *Axis {
 	a := &Axis{
 		mechanics: m, mock: axis.Sensors.Mock, drift: 1, dwellS: defaultDwellS, restUntilS: defaultDwellS,
 		random:     rand.New(rand.NewPCG(uint64(axis.Sensors.Mock.Seed), 1)),
-		cruiseRevS: or(m.Duty.MaxSpeedMMin*1000/m.Screw.LeadMM, defaultSpeedShare*m.AllowableSpeedRPM()) / 60,
-		accelRevS2: or(m.Duty.AccelMMS2, defaultAccelMMS2) / m.Screw.LeadMM,
+		cruiseRevS: cmp.Or(m.Duty.MaxSpeedMMin*1000/m.Screw.LeadMM, defaultSpeedShare*m.AllowableSpeedRPM()) / 60,
+		accelRevS2: cmp.Or(m.Duty.AccelMMS2, defaultAccelMMS2) / m.Screw.LeadMM,
 	}
 	if m.Duty.CyclesPerMin > 0 {
 		strokeRev := m.StrokeMM / m.Screw.LeadMM
@@ -100,13 +101,6 @@ func New(axis configs.Axis) *Axis {
 	a.faults.list = a.mock.Faults
 	a.signals.start(axis.Twin.Sensors, axis.Twin.StartMM, a.mock, a.random)
 	return a
-}
-
-func or(value, otherwise float64) float64 {
-	if value > 0 {
-		return value
-	}
-	return otherwise
 }
 
 // Advance appends the edges up to until, which must not run backwards.
@@ -171,7 +165,7 @@ func (a *Axis) planMotion() {
 	if a.heading == physics.Reverse {
 		leadMM = a.mock.LeadReverseMM
 	}
-	leadMM = or(leadMM, m.Screw.LeadMM) * a.drift
+	leadMM = cmp.Or(leadMM, m.Screw.LeadMM) * a.drift
 	leftRev := math.Abs(a.targetMM-s.from.PositionMM) / leadMM
 	if s.mmPerRev = float64(a.heading) * leadMM; a.faults.jam {
 		leftRev, s.mmPerRev, s.slipPerRev = math.Inf(1), 0, leadMM
