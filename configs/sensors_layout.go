@@ -19,9 +19,15 @@ const (
 
 // layout is the sensors as the twin knows them.
 func (s *Sensors) layout() twin.Layout {
-	layout := twin.Layout{Position: s.Position != nil, Speed: s.Speed != nil, Force: s.Force != nil}
+	layout := twin.Layout{Position: s.Position != nil, Speed: s.Speed != nil, Force: s.Force != nil, SupplySwitched: s.Supply == "switched"}
+	if layout.Position || layout.Speed || layout.Force {
+		layout.Silence = s.Silence
+	}
+	if s.Position != nil {
+		layout.NoiseMM = s.Position.NoiseMM
+	}
 	if t := s.Tacho; t != nil {
-		layout.Tacho = &twin.Tacho{Line: t.signal(), PulsesPerRev: t.PulsesPerRev, Quadrature: t.PinB != ""}
+		layout.Tacho = &twin.Tacho{Line: t.signal(), PulsesPerRev: t.PulsesPerRev, Quadrature: t.PinB != "", Polled: s.Backend == "mqtt"}
 	}
 	if s.Direction != nil {
 		layout.Direction = new(s.Direction.signal())
@@ -39,6 +45,9 @@ func (l Line) signal() twin.Line {
 	signal := twin.Line{ActiveLow: l.Active == "low"}
 	if l.Model != "logic" {
 		signal.Glitch, signal.MaxRateHz = apmGlitch, apmMaxRateHz
+	}
+	if l.GlitchFilter != nil {
+		signal.Glitch = *l.GlitchFilter
 	}
 	return signal
 }

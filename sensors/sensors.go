@@ -35,7 +35,8 @@ type Edge struct {
 	// Slack is how long before At the edge may really have come. It is 0
 	// where a kernel or a sender stamped it.
 	Slack time.Duration
-	// Value is the reading of Position, Speed or Force.
+	// Value is the reading of Position, Speed or Force. For a tacho that is
+	// read as a running total, it is the pulses since the last report.
 	Value float64
 	// Lost counts this input's edges that were dropped just before this one.
 	Lost  uint32
@@ -45,6 +46,9 @@ type Edge struct {
 	// Found marks a state that was found, not seen to change, such as a
 	// retained message. It adds no motion.
 	Found bool
+	// Gap says that the input has no reading from now until its next report:
+	// its sender calls it unavailable, or bad. Value and Level mean nothing.
+	Gap bool
 }
 
 // Feed receives edges, oldest first across all inputs, with the promise that

@@ -32,6 +32,12 @@ type Layout struct {
 	Markers   []Marker
 	// Position, Speed and Force tell which values are measured elsewhere and sent in.
 	Position, Speed, Force bool
+	// NoiseMM is the largest wobble of the sent position that is not travel; 0 learns it.
+	NoiseMM float64
+	// Silence is how long a sent value may stay away while other inputs are heard; 0 for ever.
+	Silence time.Duration
+	// SupplySwitched makes it normal for the sensors to lose their supply.
+	SupplySwitched bool
 }
 
 // Line describes a digital signal.
@@ -46,6 +52,10 @@ type Tacho struct {
 	Line
 	PulsesPerRev int
 	Quadrature   bool
+	// Polled says that its level is read at intervals, so pulses can pass unseen.
+	Polled bool
+	// Counter says that it reports counted pulses, not levels.
+	Counter bool
 }
 
 // Scale is an incremental linear scale, read in quadrature.

@@ -59,6 +59,14 @@ func (a *Axis) describeState() {
 		}
 	}
 	a.describeWear(s)
+	switch doubt := a.wearDoubt(); {
+	case doubt != "":
+		s.WearQuality, s.WearNote = Unknown, doubt
+	case a.byMarkersAlone():
+		s.WearQuality, s.WearNote = Estimated, "Only the markers see the table, so moves between them are guessed. Add a tacho."
+	default:
+		s.WearQuality = Measured
+	}
 	for _, v := range [...]*float64{&s.PositionMM, &s.VelocityMMS, &s.SpeedRPM, &s.PeakSpeedRPM, &s.ThrustN, &s.PeakThrustN} {
 		*v = rounded(*v)
 	}

@@ -4,10 +4,10 @@ import (
 	"time"
 )
 
-// Quality says how much is known of the table's position.
+// Quality says how much is known of the table's position, or of the wear.
 type Quality string
 
-// The qualities of a position.
+// The qualities of a figure.
 const (
 	Unknown   Quality = "unknown"
 	Estimated Quality = "estimated"
@@ -37,6 +37,8 @@ type State struct {
 	ClockSynced bool
 
 	PositionQuality Quality
+	WearQuality     Quality
+	WearNote        string // why the wear is not Measured, and the mend
 	Status          Status
 	AlarmWord       uint32    // bit i is set while alarm.Rules()[i] is active
 	MarkerWord      uint32    // bit i is set while marker i is active

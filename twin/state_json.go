@@ -20,13 +20,18 @@ type stateLabels struct {
 	AlarmWord       uint32    `json:"alarm_word"`
 	MarkerWord      uint32    `json:"marker_word"`
 	PositionQuality Quality   `json:"position_quality"`
+	WearQuality     Quality   `json:"wear_quality"`
+	WearNote        *string   `json:"wear_note"`
 	ReplaceBy       *string   `json:"replace_by"`
 }
 
 // MarshalJSON writes the flat object that MQTT, the API and replay share.
 func (s State) MarshalJSON() ([]byte, error) {
 	labels := stateLabels{s.Node, s.Axis, s.Time.UTC(), s.Seq, s.Simulated, s.ClockSynced,
-		s.Status, s.AlarmWord, s.MarkerWord, s.PositionQuality, nil}
+		s.Status, s.AlarmWord, s.MarkerWord, s.PositionQuality, s.WearQuality, nil, nil}
+	if s.WearNote != "" {
+		labels.WearNote = &s.WearNote
+	}
 	if !s.ReplaceBy.IsZero() {
 		labels.ReplaceBy = new(s.ReplaceBy.Format(time.DateOnly))
 	}
@@ -57,7 +62,10 @@ func (s *State) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	*s = State{Node: l.Node, Axis: l.Axis, Time: l.Time, Seq: l.Seq, Simulated: l.Simulated, ClockSynced: l.ClockSynced,
-		Status: l.Status, AlarmWord: l.AlarmWord, MarkerWord: l.MarkerWord, PositionQuality: l.PositionQuality}
+		Status: l.Status, AlarmWord: l.AlarmWord, MarkerWord: l.MarkerWord, PositionQuality: l.PositionQuality, WearQuality: l.WearQuality}
+	if l.WearNote != nil {
+		s.WearNote = *l.WearNote
+	}
 	if l.ReplaceBy != nil {
 		var err error
 		if s.ReplaceBy, err = time.Parse(time.DateOnly, *l.ReplaceBy); err != nil {
