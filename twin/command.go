@@ -89,8 +89,14 @@ func (a *Axis) service(c Command) error {
 		if err != nil {
 			return err
 		}
-		m.Wear, m.Doubt, m.Lost = wear, "", false
 		message = fmt.Sprintf("wear set to %.1f %% of the rated life", 100*wear.LifeUsed)
+		if c.Add {
+			message = fmt.Sprintf("%.0f revolutions and %.1f %% of the rated life added, which makes %.1f %%",
+				wear.Revolutions, 100*wear.LifeUsed, 100*(before.LifeUsed+wear.LifeUsed))
+			wear = Wear{before.Screw, before.Revolutions + wear.Revolutions, before.TravelKm + wear.TravelKm,
+				before.OperatingH + wear.OperatingH, before.LifeUsed + wear.LifeUsed, before.SlipMM}
+		}
+		m.Wear, m.Doubt, m.Lost = wear, "", false
 	case Replace:
 		message = fmt.Sprintf("new %s fitted; the old %s had used %.1f %% of its rated life in %.0f h", screw, before.Screw, 100*before.LifeUsed, before.OperatingH)
 		if m.Lost {

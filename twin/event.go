@@ -91,6 +91,8 @@ type Command struct {
 	OperatingH  *float64 `json:"operating_h,omitempty"`
 	Revolutions *float64 `json:"revolutions,omitempty"`
 	LifeUsed    *float64 `json:"life_used,omitempty"`
+	// Add makes SetWear add its figures to the record, for wear that twind did not see.
+	Add bool `json:"add,omitempty"`
 }
 
 // Observer hears from an axis, inside the call that caused the news. It must

@@ -148,6 +148,20 @@ func TestAUsedMachineStartsFromItsHours(t *testing.T) {
 	near(t, "remaining hours", s.RemainingH, 2859, 1)
 }
 
+func TestWearThatWasNotSeenIsAddedToTheRecord(t *testing.T) {
+	m := newMachine(t, example+exampleDuty, tacho)
+	m.boot(twin.Memory{Wear: twin.Wear{Revolutions: 1e6, TravelKm: 15, OperatingH: 30, LifeUsed: 0.25}, Doubt: "restored"})
+	m.do(twin.Command{Action: twin.SetWear, Add: true, OperatingH: new(2000.0)})
+	s := m.State()
+	near(t, "revolutions", s.Revolutions, 1e6+2000*60*640, 1)
+	near(t, "travel", s.TravelKm, 15+2000*60*640*15e-6, 0.01)
+	near(t, "hours", s.OperatingH, 2030, 1e-9)
+	near(t, "life used", s.LifeUsed, 0.25+2000.0/4859, 1e-3)
+	if m.alarm(alarm.WearUnknown).Active {
+		t.Error("the wear is still in doubt")
+	}
+}
+
 func TestBadCommandsChangeNothing(t *testing.T) {
 	m := newMachine(t, example, tacho)
 	for want, c := range map[string]twin.Command{
