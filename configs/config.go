@@ -59,6 +59,7 @@ func (c *Config) validate() error {
 		if err := axis.Sensors.fit(axis.StrokeMM); err != nil {
 			return within(path+".sensors", err)
 		}
+		axis.Sensors.bound(&axis.Twin.Mechanics)
 		axis.Twin.Node, axis.Twin.SampleInterval, axis.Twin.Sensors = c.Node, c.SampleInterval, axis.Sensors.layout()
 	}
 	return nil

@@ -27,6 +27,7 @@ type Message struct {
 	Topic     string `key:"topic" doc:"For mqtt: the topic."`
 	Field     string `key:"field" doc:"For mqtt: the JSON field that holds the value, with dots for nesting. Default: a bare value."`
 	TimeField string `key:"time_field" doc:"For mqtt: the JSON field that holds the sender's timestamp."`
+	Type      string `key:"type" enum:"int8,uint8,int16,uint16,int32,uint32,int64,uint64,float32,float64" doc:"The number's type in the PLC. It tells where a counter wraps."`
 }
 
 // Line is one digital signal.
@@ -45,6 +46,9 @@ type Tacho struct {
 	Line
 	PinB         string `key:"pin_b" doc:"The quadrature partner. Position rises when pin leads it."`
 	PulsesPerRev int    `key:"pulses_per_rev" required:"true" min:"1" max:"100000" doc:"Pulses on pin for one turn of the shaft."`
+	Counter      bool   `key:"counter" doc:"The PLC counts the pulses, and sends their running total."`
+
+	fastestHz float64 // of a counter
 }
 
 // Scale is an incremental linear scale.
@@ -68,6 +72,8 @@ type Value struct {
 	Factor   float64 `key:"factor" default:"1" doc:"Multiplies the number into twind's unit."`
 	OffsetMM float64 `key:"offset_mm" doc:"For position: added after factor, so that the stroke starts at 0."`
 	NoiseMM  float64 `key:"noise_mm" above:"0" doc:"For position: the largest wobble at rest, from lowest to highest reading. Default: learned."`
+
+	low, high float64
 }
 
 // Channel is one configured input, as a source needs to know it.
@@ -78,7 +84,15 @@ type Channel struct {
 	Name   string  // its pin, or failing that its topic: the name in a trace
 	Pull   string  // of a level
 	Factor float64 // of a value
+	Offset float64 // added after Factor
+	// Low and High bound what a value can be, or a counter's pulses a second. Both are 0 for no bound.
+	Low, High float64
+	// Counter marks a tacho that is read as a running total.
+	Counter bool
 }
+
+// IsNumber tells a value or a counter from a level.
+func (c *Channel) IsNumber() bool { return c.Counter || c.Input.IsValue() }
 
 // Channels lists the axis's inputs.
 func (s *Sensors) Channels() []Channel {
@@ -88,11 +102,13 @@ func (s *Sensors) Channels() []Channel {
 	}
 	value := func(input sensors.Input, role string, v *Value) {
 		if v != nil {
-			all = append(all, Channel{Message: v.Message, Input: input, Role: role, Name: v.name(""), Factor: v.Factor})
+			all = append(all, Channel{Message: v.Message, Input: input, Role: role, Name: v.name(""),
+				Factor: v.Factor, Offset: v.OffsetMM, Low: v.low, High: v.high})
 		}
 	}
 	if t := s.Tacho; t != nil {
 		level(sensors.Tacho, "tacho", t.Line)
+		all[0].Counter, all[0].High = t.Counter, t.fastestHz
 		if t.PinB != "" {
 			level(sensors.TachoB, "tacho B", Line{Pin: t.PinB, Pull: t.Pull})
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/twind/twind/physics"
 	"github.com/twind/twind/twin"
 )
 
@@ -27,7 +28,8 @@ func (s *Sensors) layout() twin.Layout {
 		layout.NoiseMM = s.Position.NoiseMM
 	}
 	if t := s.Tacho; t != nil {
-		layout.Tacho = &twin.Tacho{Line: t.signal(), PulsesPerRev: t.PulsesPerRev, Quadrature: t.PinB != "", Polled: s.Backend == "mqtt"}
+		layout.Tacho = &twin.Tacho{Line: t.signal(), PulsesPerRev: t.PulsesPerRev, Quadrature: t.PinB != "",
+			Counter: t.Counter, Polled: s.Backend == "mqtt" && !t.Counter}
 	}
 	if s.Direction != nil {
 		layout.Direction = new(s.Direction.signal())
@@ -60,8 +62,11 @@ func (s *Sensors) validate() error {
 	if s.Direction != nil && !s.seesMotion() {
 		return badKey("direction", "shows no motion by itself; add a tacho or two markers")
 	}
-	if err := s.checkInputs(); err != nil {
+	if err := cmp.Or(s.checkInputs(), s.Speed.checkNoPosition("speed"), s.Force.checkNoPosition("force")); err != nil {
 		return err
+	}
+	if s.Tacho != nil && s.Tacho.Counter && s.Backend != "mqtt" {
+		return badKey("tacho.counter", "is for a total that a PLC sends; set backend: mqtt, or leave it out")
 	}
 	for i := range s.Markers {
 		m, path := &s.Markers[i], fmt.Sprintf("markers[%d]", i)
@@ -153,6 +158,38 @@ func (v *Value) validate() error {
 		return badKey("factor", "must not be 0")
 	}
 	return nil
+}
+
+func (v *Value) checkNoPosition(path string) error {
+	switch {
+	case v != nil && v.OffsetMM != 0:
+		return badKey(path+".offset_mm", "is for position only; leave it out")
+	case v != nil && v.NoiseMM != 0:
+		return badKey(path+".noise_mm", "is for position only; leave it out")
+	}
+	return nil
+}
+
+// bound sets what each number can be on this axis, so that a PLC's 32767 for "no reading" is not believed.
+func (s *Sensors) bound(axis *physics.Axis) {
+	const (
+		fastestRPM = 30_000
+		// A counter's jump is a reset beyond several times the allowable speed, and any common motor's.
+		counterOverspeed, motorRPM = 4, 3000
+	)
+	if v := s.Position; v != nil {
+		v.low, v.high = -1.5*axis.StrokeMM, 2.5*axis.StrokeMM
+	}
+	if v := s.Speed; v != nil {
+		v.low, v.high = -fastestRPM, fastestRPM
+	}
+	if v := s.Force; v != nil {
+		v.high = 10 * axis.Screw.MaxThrustN // far past where the screw slips
+		v.low = -v.high
+	}
+	if t := s.Tacho; t != nil && t.Counter {
+		t.fastestHz = min(max(counterOverspeed*axis.AllowableSpeedRPM(), motorRPM), fastestRPM) / 60 * float64(t.PulsesPerRev)
+	}
 }
 
 // fit places the sensors on the axis's stroke.

@@ -167,6 +167,9 @@ func (a *Axis) tick() (busy bool) {
 
 // receive takes an edge as a source reports it.
 func (a *Axis) receive(e *sensors.Edge) {
+	if e.Gap {
+		return
+	}
 	switch e.Input {
 	case sensors.Position:
 		a.positionSent(e)

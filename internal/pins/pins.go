@@ -129,7 +129,7 @@ func (a *axis) feed(edges []sensors.Edge, now time.Duration) {
 
 func (in *input) take(edge sensors.Edge) {
 	value := in.Input.IsValue()
-	if !edge.Found && (value || in.known && edge.Level != in.last.Level) {
+	if !edge.Found && !edge.Gap && (value || in.known && edge.Level != in.last.Level) {
 		in.edges++
 		if value || edge.Level {
 			if in.rises++; in.rises == 1 {
@@ -147,7 +147,7 @@ func (a *axis) rows() (rows []row) {
 	for _, in := range a.inputs {
 		level := "0"
 		switch {
-		case !in.known:
+		case !in.known, in.last.Gap:
 			level = "-"
 		case in.Input.IsValue():
 			level = strconv.FormatFloat(in.last.Value, 'g', 7, 64)
@@ -173,6 +173,8 @@ func (a *axis) meaning(in *input) string {
 		return "no link"
 	case !in.known:
 		return "nothing heard"
+	case in.last.Gap:
+		return "no reading"
 	case in.Input == sensors.Tacho:
 		return fmt.Sprintf("%.0f rpm", in.rateHz*60/float64(a.sensors.Tacho.PulsesPerRev))
 	case in.Input == sensors.Scale:

@@ -21,6 +21,8 @@ const settleTime = 2 * time.Millisecond
 type Result struct {
 	Axes   []State `json:"axes"`
 	Events []Event `json:"events"`
+	// Warnings tell which readings were ignored, and why.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // State is a state whose JSON also has t_s, the trace's own time.
@@ -61,7 +63,7 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 		}
 		p.axis = twin.New(axis.Twin, twin.Memory{}, p)
 		players = append(players, p)
-		axes = append(axes, trace.Axis{Name: axis.Name, Channels: channels, Begin: p.begin, Feed: p.feed})
+		axes = append(axes, trace.Axis{Name: axis.Name, Channels: channels, Begin: p.begin, Feed: p.feed, Warn: p.warn})
 	}
 	if _, err := trace.Replay(name, r, axes); err != nil {
 		return nil, err
@@ -101,6 +103,8 @@ func (p *player) feed(edges []sensors.Edge, now time.Duration) {
 	p.end = now
 	p.axis.Feed(edges, now)
 }
+
+func (p *player) warn(message string) { p.result.Warnings = append(p.result.Warnings, message) }
 
 func (p *player) finish() State {
 	p.samples = nil

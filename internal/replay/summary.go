@@ -25,6 +25,9 @@ func (r *Result) String() string {
 		row("rated life", s.RatedLifeH, "h at this duty")
 		fmt.Fprintf(&out, "%s, at %.3f s\n%s\n", s.Axis, seconds(s.At), t)
 	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(&out, "Warning: %s\n\n", warning)
+	}
 	if len(r.Events) == 0 {
 		return out.String() + "No alarms.\n"
 	}

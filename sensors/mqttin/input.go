@@ -6,17 +6,17 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/sensors"
+	convert "github.com/twind/twind/internal/reading"
 )
 
 // input is one signal of one axis. Its source's lock guards what changes.
 type input struct {
 	configs.Channel
 	source    *source
-	isLevel   bool
-	low, high float64 // the values that can be true
+	converter *convert.Converter // of a number
 
 	known  bool
+	inGap  bool
 	found  bool          // only from a retained message
 	value  float64       // the last one passed on
 	lastAt time.Duration // and when it was
@@ -29,38 +29,30 @@ type input struct {
 // reading is what a message says of one input. A level is 0 or 1.
 type reading struct {
 	value   float64
+	gap     bool
 	stamp   time.Duration // the sender's time, with a TimeField
 	arrival time.Duration
 }
 
-func newInput(s *source, axis *configs.Axis, channel configs.Channel) *input {
+func newInput(s *source, channel configs.Channel) *input {
 	in := &input{Channel: channel, source: s}
-	// Wear cannot be taken back, so a PLC's 32767 for "no reading" must not count.
-	switch channel.Input {
-	case sensors.Position:
-		in.low, in.high = -1.5*axis.StrokeMM, 2.5*axis.StrokeMM
-	case sensors.Speed:
-		in.low, in.high = -30_000, 30_000
-	case sensors.Force:
-		in.high = 10 * axis.Twin.Mechanics.Screw.MaxThrustN // far past where the screw slips
-		in.low = -in.high
-	default:
-		in.isLevel = true
+	if channel.IsNumber() {
+		in.converter = convert.NewConverter(channel)
 	}
 	return in
 }
 
 func (in *input) read(p *payload) (r reading, err error) {
 	text, err := p.scalar(in.Field)
-	if err != nil {
-		return r, err
-	}
-	if in.isLevel {
+	switch {
+	case err != nil:
+	case convert.IsGap(text):
+		r.gap = true
+		return r, nil
+	case in.IsNumber():
+		r.value, err = parseNumber(text)
+	default:
 		r.value, err = parseLevel(text)
-	} else if r.value, err = parseNumber(text); err == nil {
-		if r.value *= in.Factor; r.value < in.low || r.value > in.high {
-			err = fmt.Errorf("%g is outside %g to %g, which this axis cannot be; check factor", r.value, in.low, in.high)
-		}
 	}
 	if err != nil || in.TimeField == "" {
 		return r, err

@@ -52,7 +52,10 @@ func (p *payload) scalar(path string) (string, error) {
 		if !ok {
 			return "", fmt.Errorf("%w %q", errNoField, path)
 		}
-		return "", fmt.Errorf("the field %q is null, a list or an object", path)
+		if leaf == nil {
+			return "null", nil
+		}
+		return "", fmt.Errorf("the field %q is a list or an object", path)
 	}
 }
 

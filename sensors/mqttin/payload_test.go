@@ -1,6 +1,7 @@
 package mqttin
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -16,7 +17,7 @@ func TestLevelsAsPLCsWriteThem(t *testing.T) {
 	} {
 		for _, text := range texts {
 			content, _ := newPayload([]byte(text))
-			if r, err := (&input{isLevel: true}).read(content); err != nil || r.value != float64(want) {
+			if r, err := (&input{}).read(content); err != nil || r.value != float64(want) {
 				t.Errorf("%q: got %v, %v", text, r.value, err)
 			}
 		}
@@ -56,14 +57,12 @@ var malformedMessages = []struct{ topic, payload, cause string }{
 	{"t", "", "is not 0, 1"},
 	{"t", `{"v": 1}`, "for JSON set field"},
 	{"p", "0,5", "is not a number"},
-	{"p", "NaN", "is not a number"},
 	{"p", "0x1p-2", "is not a number"},
 	{"p", "600", "check factor"},
 	{"s", "32767", "is outside"},
 	{"s", "1e999", "is not a number"},
 	{"s", "800" + strings.Repeat(" ", 300_000), "over the limit"},
 	{"j", `{"f": 100`, "is not JSON"},
-	{"j", `{"f": null, "ts": 1}`, "is null"},
 	{"j", `{"f": 32767, "ts": 1}`, "is outside"},
 	{"j", `{"F": 100, "ts": 1}`, "has no field"},
 	{"j", `{"f": 100}`, "time_field: the message has no field"},
@@ -81,6 +80,19 @@ func TestMalformedMessagesAreCountedLoggedAndNotFed(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestNoReadingIsAGap(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := connectedBench(t, everyKind)
+		b.send("t", "Unavailable")
+		b.send("p", "NaN")
+		b.send("j", `{"f": null, "d": ["nan"], "ts": 1}`)
+		b.wait(time.Second)
+		if len(b.edges) != 4 || slices.ContainsFunc(b.edges, func(e sensors.Edge) bool { return !e.Gap }) {
+			t.Errorf("fed %+v", b.edges)
+		}
+	})
 }
 
 func TestAFaultOnEveryScanIsLoggedRarely(t *testing.T) {

@@ -47,7 +47,7 @@ type pendingEdge struct {
 func newSource(client *Client, axis *configs.Axis, log *slog.Logger) *source {
 	s := &source{client: client, log: log.With("axis", axis.Name), silence: axis.Sensors.Silence, hold: lookAhead}
 	for _, channel := range axis.Sensors.Channels() {
-		s.inputs = append(s.inputs, newInput(s, axis, channel))
+		s.inputs = append(s.inputs, newInput(s, channel))
 		if channel.TimeField != "" {
 			s.hold = holdBack
 		}
@@ -105,10 +105,26 @@ func (s *source) release(edges []sensors.Edge) ([]sensors.Edge, time.Duration) {
 		return true
 	})
 	slices.SortStableFunc(edges, func(a, b sensors.Edge) int { return cmp.Compare(a.At, b.At) })
-	for i := range edges {
-		notBefore(&edges[i], floor)
+	kept := edges[:0]
+	for _, e := range edges {
+		if notBefore(&e, floor); s.convert(&e) {
+			kept = append(kept, e)
+		}
 	}
-	return edges, s.released
+	return kept, s.released
+}
+
+func (s *source) convert(e *sensors.Edge) bool {
+	for _, in := range s.inputs {
+		if in.Input == e.Input && in.converter != nil {
+			keep, refusal := in.converter.Convert(e)
+			if refusal != nil {
+				in.ignore(malformed, refusal)
+			}
+			return keep
+		}
+	}
+	return true
 }
 
 // notBefore moves an edge up to the earliest time that it may have, and owns up to it.
@@ -130,6 +146,11 @@ func (in *input) take(r reading, retained bool, err error) {
 	switch {
 	case err != nil:
 		in.ignore(malformed, err)
+	case r.gap:
+		if !retained {
+			s.hear(r.arrival, r.arrival)
+		}
+		in.queue(r, sensors.Edge{At: r.arrival, Gap: true})
 	case retained: // of any age, so it neither sets a clock nor shows that the sender lives
 		if in.stamps.seen && r.stamp < in.stamps.newest.stamp {
 			in.ignore(late, nil)
@@ -148,24 +169,24 @@ func (in *input) take(r reading, retained bool, err error) {
 // pass hands on a live reading. A repeated value still says that nothing moved.
 func (in *input) pass(r reading, at, slack time.Duration) {
 	in.source.hear(r.arrival, at)
-	if in.isLevel && in.known && r.value == in.value {
+	if !in.IsNumber() && in.known && r.value == in.value {
 		in.ignore(repeated, nil)
 		return
 	}
 	// A retained position may be long out of date, so the way from there is no travel.
-	in.queue(r, sensors.Edge{At: at, Slack: slack, Found: in.found && in.Input == sensors.Position})
+	in.queue(r, sensors.Edge{At: at, Slack: slack, Found: in.found && (in.Input == sensors.Position || in.Counter) || in.inGap && !in.IsNumber()})
 	in.found = false
 }
 
 func (in *input) queue(r reading, e sensors.Edge) {
 	s := in.source
-	in.known, in.value = true, r.value
+	in.known, in.inGap, in.value = !r.gap, r.gap, r.value
 	if len(s.pending) >= maxPending {
 		in.lost++
 		return
 	}
 	e.Input, e.Lost, in.lost = in.Input, in.lost, 0
-	if in.isLevel {
+	if !in.IsNumber() {
 		e.Level = r.value == 1
 	} else {
 		e.Value = r.value

@@ -131,7 +131,7 @@ func (p *player) route(name string) *route {
 	}
 	for _, in := range r.inputs {
 		in.seen, in.read = true, true // an annotation vouches for a channel that was never heard
-		r.plain = r.plain && !in.Input.IsValue()
+		r.plain = r.plain && !in.IsNumber()
 	}
 	return r
 }

@@ -3,11 +3,11 @@ package trace
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
 	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/reading"
 	"github.com/twind/twind/sensors"
 )
 
@@ -41,6 +41,11 @@ type input struct {
 	next sensors.Edge
 	// seen is set once the trace names its channel, and read once that has a row.
 	seen, read bool
+
+	converter *reading.Converter // of a number
+	// Of its numbers: how many were used and refused, and why the first was refused.
+	used, refused int64
+	refusal       error
 }
 
 func newPlayer(axes []Axis) *player {
@@ -52,6 +57,9 @@ func newPlayer(axes []Axis) *player {
 			// The inputs of a simulated axis need no pins.
 			channel.Name, channel.Factor = cmp.Or(channel.Name, channel.Role), cmp.Or(channel.Factor, 1)
 			in := &input{Channel: channel, axis: b, qualified: channel.Name, next: sensors.Edge{Input: channel.Input}}
+			if channel.IsNumber() {
+				in.converter = reading.NewConverter(channel)
+			}
 			if axis.Name != "" {
 				in.qualified = axis.Name + "/" + channel.Name
 			}
@@ -98,20 +106,33 @@ func (p *player) format(t time.Duration) string {
 
 // report reads one reading of an input.
 func (p *player) report(in *input, text []byte, n *numbers) (err error) {
-	if in.Input.IsValue() {
+	if in.converter != nil {
 		in.next.Value, err = n.float(text)
-		if in.next.Value *= in.Factor; math.IsInf(in.next.Value, 0) {
-			err = errNotNumber
-		}
 	} else {
 		in.next.Level, err = n.level(text)
 	}
-	if err != nil {
+	gap := err != nil && reading.IsGap(string(text))
+	if err != nil && !gap {
 		return fmt.Errorf("channel %q: %s %w", in.Name, quote(text), err)
 	}
-	p.emit(in.axis, &in.next)
-	in.read = true
+	in.read, in.next.Gap = true, gap
+	if in.converter == nil || in.convert(p.now) {
+		p.emit(in.axis, &in.next)
+	}
+	in.next = sensors.Edge{Input: in.Input, Found: gap && in.converter == nil} // a level changed unseen, if at all
 	return nil
+}
+
+// convert tells whether the coming edge is kept.
+func (in *input) convert(now time.Duration) bool {
+	in.next.At = now
+	keep, refusal := in.converter.Convert(&in.next)
+	if refusal != nil {
+		in.refused, in.refusal = in.refused+1, cmp.Or(in.refusal, refusal)
+	} else if !in.next.Gap {
+		in.used++
+	}
+	return keep
 }
 
 // emit adds edge to the batch, and clears it for its input's next.
@@ -120,7 +141,7 @@ func (p *player) emit(axis *batch, edge *sensors.Edge) {
 	added := &axis.edges[len(axis.edges)-1]
 	// Field by field: copying a struct just after writing one byte of it stalls the CPU.
 	added.At, added.Input, added.Level, added.Value = p.now, edge.Input, edge.Level, edge.Value
-	added.Slack, added.Lost, added.Found = edge.Slack, edge.Lost, edge.Found
+	added.Slack, added.Lost, added.Found, added.Gap = edge.Slack, edge.Lost, edge.Found, edge.Gap
 	edge.Slack, edge.Lost, edge.Found = 0, 0, false
 	if p.waiting++; p.waiting >= batchEdges+8*len(p.axes) {
 		p.flush()
@@ -146,6 +167,12 @@ func (p *player) finish() error {
 	for _, in := range p.inputs {
 		if in.seen && !in.read {
 			return fileErrorf("the channel %s has no reading; record it again, or take the input out of the config", in)
+		}
+		if in.refused > 0 && in.used == 0 {
+			return fileErrorf("no reading of the channel %s can be used: %w", in, in.refusal)
+		}
+		if in.refused > 0 && in.axis.Warn != nil {
+			in.axis.Warn(fmt.Sprintf("ignored %d of %d readings of %s; the first: %v", in.refused, in.refused+in.used, in, in.refusal))
 		}
 	}
 	return p.checkSeen()

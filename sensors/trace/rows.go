@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/reading"
 	"github.com/twind/twind/sensors"
 )
 
@@ -26,6 +28,7 @@ type written struct {
 	*input
 	name  string
 	level bool
+	total float64 // of a counter
 }
 
 func newRowWriter(axes []Axis) *rowWriter {
@@ -76,12 +79,21 @@ func (w *rowWriter) report(c *written, edge sensors.Edge) {
 		w.row(c.name+foundSuffix, "1")
 	}
 	c.seen = true
-	if c.Input.IsValue() {
-		w.row(c.name, asSent(edge.Value, c.Factor))
-		return
+	switch {
+	case edge.Gap:
+		w.row(c.name, "UNAVAILABLE")
+		if w.repeatable == c {
+			w.repeatable = nil
+		}
+	case c.Counter:
+		c.total += edge.Value
+		w.row(c.name, strconv.FormatFloat(c.total, 'f', -1, 64))
+	case c.Input.IsValue():
+		w.row(c.name, asSent(edge.Value, &c.Channel))
+	default:
+		c.level, w.repeatable = edge.Level, c
+		w.row(c.name, digit(edge.Level))
 	}
-	c.level, w.repeatable = edge.Level, c
-	w.row(c.name, digit(edge.Level))
 }
 
 func digit(level bool) string {
@@ -91,12 +103,15 @@ func digit(level bool) string {
 	return "0"
 }
 
-// asSent undoes the factor, so that Replay gets the very same value by applying it.
-func asSent(value, factor float64) string {
-	sent := value / factor
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(sent, 'g', 15, 64), 64)
-	for _, candidate := range []float64{short, sent, math.Nextafter(sent, math.Inf(1)), math.Nextafter(sent, math.Inf(-1))} {
-		if candidate*factor == value {
+// asSent undoes the factor and the offset, so that Replay gets the very same value by applying them.
+func asSent(value float64, channel *configs.Channel) string {
+	sent := (value - channel.Offset) / channel.Factor
+	rounded := func(digits int) float64 {
+		short, _ := strconv.ParseFloat(strconv.FormatFloat(sent, 'g', digits, 64), 64)
+		return short
+	}
+	for _, candidate := range []float64{rounded(9), rounded(15), sent, math.Nextafter(sent, math.Inf(1)), math.Nextafter(sent, math.Inf(-1))} {
+		if reading.Scale(channel, candidate) == value {
 			sent = candidate
 			break
 		}

@@ -26,6 +26,8 @@ type Axis struct {
 	// Feed's first call has no edges and carries the time at which the trace
 	// starts. Its last carries the time at which the trace ends.
 	Feed sensors.Feed
+	// Warn, if set, is told at the end of a replay which readings were ignored, and why.
+	Warn func(message string)
 }
 
 // Replay feeds the trace in r to every axis, in one pass and at full speed.

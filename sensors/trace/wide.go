@@ -32,7 +32,7 @@ func (t *table) readWide() error {
 		for i := range columns {
 			c := &columns[i]
 			text := cells[c.index]
-			if len(text) == 0 || !c.Input.IsValue() && bytes.Equal(text, c.last) {
+			if len(text) == 0 || !c.IsNumber() && bytes.Equal(text, c.last) {
 				continue
 			}
 			c.last = append(c.last[:0], text...)

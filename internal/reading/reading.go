@@ -1,0 +1,102 @@
+// Package reading turns what a sender says into what the twin is told. Live
+// inputs and replay both use it, so that the same readings give the same wear.
+package reading
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/twind/twind/configs"
+	"github.com/twind/twind/sensors"
+)
+
+// refusalsToGap is how many refused readings in a row are no longer outliers.
+const refusalsToGap = 3
+
+// gapWords are how MTConnect, JSON, C, Python and spreadsheets say "no reading".
+var gapWords = []string{"unavailable", "null", "nan", "-nan", "+nan", "none", "#n/a"}
+
+// IsGap tells whether a sender's text says that it has no reading.
+func IsGap(text string) bool {
+	for _, word := range gapWords {
+		if strings.EqualFold(text, word) {
+			return true
+		}
+	}
+	return false
+}
+
+// Converter scales and checks the numbers of one input, oldest first.
+type Converter struct {
+	channel configs.Channel
+	counter counter
+	refused int  // in a row
+	found   bool // a dropped edge was Found, so the next one is
+	lost    uint32
+}
+
+// NewConverter returns the converter for a value or a counter.
+func NewConverter(channel configs.Channel) *Converter {
+	return &Converter{channel: channel, counter: newCounter(channel)}
+}
+
+// Scale applies a channel's factor and offset to a number as sent.
+func Scale(channel *configs.Channel, sent float64) float64 {
+	return float64(sent*channel.Factor) + channel.Offset // the conversion rounds alike on every CPU
+}
+
+// Convert replaces the number as sent in e by the twin's. If the number cannot
+// be true, refusal says why. Wear cannot be taken back, so such an edge is
+// then dropped, or becomes a gap if the ones before it were refused too.
+func (c *Converter) Convert(e *sensors.Edge) (keep bool, refusal error) {
+	e.Found, e.Lost = e.Found || c.found, e.Lost+c.lost
+	c.found, c.lost = false, 0
+	switch {
+	case e.Gap:
+		c.found, e.Found = e.Found, false
+		return true, nil
+	case c.channel.Counter:
+		refusal = c.counter.count(e)
+	default:
+		e.Value = Scale(&c.channel, e.Value)
+		refusal = c.checkRange(e.Value)
+	}
+	if refusal == nil {
+		c.refused = 0
+		return true, nil
+	}
+	if c.refused++; c.refused >= refusalsToGap {
+		c.found, e.Found, e.Gap, e.Value = e.Found && !c.channel.Counter, false, true, 0
+		return true, refusal
+	}
+	if c.channel.Counter {
+		return true, refusal // it has a new start to count from
+	}
+	c.found, c.lost = e.Found, e.Lost
+	return false, refusal
+}
+
+// RangeError is the refusal of a value that the axis cannot have.
+type RangeError struct {
+	channel *configs.Channel
+	value   float64
+}
+
+func (e RangeError) Error() string {
+	keys := "factor"
+	if e.channel.Input == sensors.Position {
+		keys = "factor and offset_mm"
+	}
+	return fmt.Sprintf("%.7g is outside %g to %g, which this axis cannot be; check %s", e.value, e.channel.Low, e.channel.High, keys)
+}
+
+func (c *Converter) checkRange(value float64) error {
+	low, high := c.channel.Low, c.channel.High
+	if low == high { // a channel that no config describes
+		low, high = -1e300, 1e300
+	}
+	if value >= low && value <= high {
+		return nil
+	}
+	return RangeError{&c.channel, value}
+}
