@@ -41,7 +41,7 @@ type Axis struct {
 	Guides   *Guides       `key:"guides" doc:"The shafts that carry the table."`
 	Sensors  Sensors       `key:"sensors" doc:"What watches the axis."`
 
-	Alarms map[alarm.Name]Alarm `key:"alarms" enum:"overspeed,critical_speed,life_low,life_exhausted,overthrust,deflection,slip,lead_drift,sensor_fault,wear_unknown,storage_fault" doc:"Limits and delays, in a section for each alarm."`
+	Alarms map[alarm.Name]Alarm `key:"alarms" doc:"Limits and delays, in a section for each alarm."`
 
 	// Twin is the axis with its parts looked up, ready to run. The loader fills it.
 	Twin twin.Config

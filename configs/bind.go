@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/spf13/viper"
+
+	"github.com/twind/twind/configs/internal/tags"
 )
 
 // binder fills the sections from the settings, by their tags. It asks viper
@@ -22,17 +24,17 @@ type binder struct {
 }
 
 func (b binder) section(target reflect.Value, value any, path string) error {
-	keys := keysOf(target.Type())
+	keys := tags.Keys(target.Type())
 	names := make([]string, len(keys))
 	for i, k := range keys {
-		names[i] = k.name
+		names[i] = k.Key
 	}
 	given, err := sectionOf(value, names, path)
 	if err != nil {
 		return err
 	}
 	for _, k := range keys {
-		if err := b.key(target.FieldByIndex(k.Index), k, given, join(path, k.name)); err != nil {
+		if err := b.key(target.FieldByIndex(k.Index), k, given, join(path, k.Key)); err != nil {
 			return err
 		}
 	}
@@ -64,10 +66,10 @@ func sectionOf(value any, names []string, path string) (map[string]any, error) {
 	return given, nil
 }
 
-func (b binder) key(target reflect.Value, k key, given map[string]any, path string) error {
-	value, present := given[k.name]
+func (b binder) key(target reflect.Value, k tags.Key, given map[string]any, path string) error {
+	value, present := given[k.Key]
 	inList := strings.Contains(path, "[")
-	if t := indirect(k.Type); t.Kind() == reflect.Struct {
+	if t := tags.Indirect(k.Type); t.Kind() == reflect.Struct {
 		if !present && !inList {
 			present = slices.ContainsFunc(variables(t, path), func(name string) bool { return os.Getenv(name) != "" })
 		}
@@ -79,26 +81,26 @@ func (b binder) key(target reflect.Value, k key, given map[string]any, path stri
 	if !inList {
 		value = b.settings.Get(path)
 	}
-	if text, ok := value.(written); ok && k.isPath() && text != "" && !filepath.IsAbs(string(text)) {
+	if text, ok := value.(written); ok && isPath(k) && text != "" && !filepath.IsAbs(string(text)) {
 		value = written(filepath.Join(b.dir, string(text)))
 	}
 	if list, ok := value.([]any); value != nil && value != written("") && (!ok || len(list) > 0) {
 		return b.value(target, k, value, path)
 	}
-	if k.required() {
+	if k.Required() {
 		return badKey(path, "is missing. %s", k.Tag.Get("doc"))
 	}
 	switch fallback := k.Tag.Get("default"); {
 	case fallback == "":
 		return nil
-	case k.isPath():
+	case isPath(k):
 		return b.value(target, k, filepath.Join(b.dir, fallback), path)
 	default:
 		return b.value(target, k, fallback, path)
 	}
 }
 
-func (b binder) value(target reflect.Value, k key, value any, path string) error {
+func (b binder) value(target reflect.Value, k tags.Key, value any, path string) error {
 	switch target.Kind() {
 	case reflect.Pointer:
 		target.Set(reflect.New(target.Type().Elem()))
@@ -118,7 +120,7 @@ func (b binder) value(target reflect.Value, k key, value any, path string) error
 }
 
 // list also takes a lone value for a list of one, and a variable's values between commas.
-func (b binder) list(target reflect.Value, k key, value any, path string) error {
+func (b binder) list(target reflect.Value, k tags.Key, value any, path string) error {
 	items, ok := value.([]any)
 	if !ok && target.Type().Elem().Kind() == reflect.Struct {
 		return badKey(path, "must be a list; start each entry with a dash")
@@ -143,8 +145,8 @@ func (b binder) list(target reflect.Value, k key, value any, path string) error 
 }
 
 // table fills a map. An enum tag lists the names that it may have.
-func (b binder) table(target reflect.Value, k key, value any, path string) error {
-	given, err := sectionOf(value, k.enum(), path)
+func (b binder) table(target reflect.Value, k tags.Key, value any, path string) error {
+	given, err := sectionOf(value, k.Enum(), path)
 	if err != nil {
 		return err
 	}
@@ -162,7 +164,7 @@ func (b binder) table(target reflect.Value, k key, value any, path string) error
 // readSecrets fills each Secret x of a section from its x_file. Of the two,
 // one set by a variable beats one in the config.
 func readSecrets(section reflect.Value, path string) error {
-	for _, k := range keysOf(section.Type()) {
+	for _, k := range tags.Keys(section.Type()) {
 		if k.Type != reflect.TypeFor[Secret]() {
 			continue
 		}
@@ -170,13 +172,13 @@ func readSecrets(section reflect.Value, path string) error {
 		if !file.IsValid() || file.String() == "" {
 			continue
 		}
-		filePath := join(path, k.name+"_file")
-		secretByVariable, fileByVariable := os.Getenv(envName(join(path, k.name))) != "", os.Getenv(envName(filePath)) != ""
+		filePath := join(path, k.Key+"_file")
+		secretByVariable, fileByVariable := os.Getenv(envName(join(path, k.Key))) != "", os.Getenv(envName(filePath)) != ""
 		if secretByVariable && !fileByVariable {
 			continue
 		}
 		if secret.String() != "" && secretByVariable == fileByVariable {
-			return badKey(filePath, "%s is set too; keep one", k.name)
+			return badKey(filePath, "%s is set too; keep one", k.Key)
 		}
 		text, err := readText(file.String())
 		if err != nil {
@@ -184,7 +186,7 @@ func readSecrets(section reflect.Value, path string) error {
 		}
 		line := strings.TrimSpace(string(text))
 		if line == "" || strings.ContainsAny(line, "\r\n") {
-			return badKey(filePath, "%s must hold the %s alone, on one line", file.String(), k.name)
+			return badKey(filePath, "%s must hold the %s alone, on one line", file.String(), k.Key)
 		}
 		secret.SetString(line)
 	}

@@ -7,6 +7,8 @@
 // section's validate method.
 package configs
 
+//go:generate go run ./internal/generate
+
 import (
 	"fmt"
 	"os"

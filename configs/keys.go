@@ -6,50 +6,15 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/twind/twind/configs/internal/tags"
 )
 
 const envPrefix = "TWIND"
 
-// key is a tagged field of a section.
-type key struct {
-	reflect.StructField
-	name string
-}
-
-var keysByType sync.Map
-
-// keysOf lists a section's keys, with those of the structs that it embeds.
-func keysOf(section reflect.Type) []key {
-	if cached, ok := keysByType.Load(section); ok {
-		return cached.([]key)
-	}
-	var keys []key
-	for _, field := range reflect.VisibleFields(section) {
-		if name := field.Tag.Get("key"); name != "" {
-			keys = append(keys, key{field, name})
-		}
-	}
-	keysByType.Store(section, keys)
-	return keys
-}
-
-func (k key) required() bool { return k.Tag.Get("required") == "true" }
-
-func (k key) enum() []string {
-	return strings.FieldsFunc(k.Tag.Get("enum"), func(r rune) bool { return r == ',' })
-}
-
-func (k key) isPath() bool { return k.name == "state_dir" || strings.HasSuffix(k.name, "_file") }
-
-func indirect(t reflect.Type) reflect.Type {
-	if t.Kind() == reflect.Pointer {
-		return t.Elem()
-	}
-	return t
-}
+func isPath(k tags.Key) bool { return k.Key == "state_dir" || strings.HasSuffix(k.Key, "_file") }
 
 func envName(path string) string {
 	return envPrefix + "_" + strings.ToUpper(strings.ReplaceAll(path, ".", "_"))
@@ -58,12 +23,12 @@ func envName(path string) string {
 // variables lists the environment variables that set the keys of a section.
 func variables(section reflect.Type, path string) []string {
 	var names []string
-	for _, k := range keysOf(section) {
-		switch t := indirect(k.Type); {
+	for _, k := range tags.Keys(section) {
+		switch t := tags.Indirect(k.Type); {
 		case t.Kind() == reflect.Struct:
-			names = append(names, variables(t, join(path, k.name))...)
+			names = append(names, variables(t, join(path, k.Key))...)
 		case t.Kind() != reflect.Slice || t.Elem().Kind() != reflect.Struct:
-			names = append(names, envName(join(path, k.name)))
+			names = append(names, envName(join(path, k.Key)))
 		}
 	}
 	return names

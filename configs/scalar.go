@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/twind/twind/configs/internal/tags"
 )
 
 var (
@@ -21,10 +23,10 @@ var (
 )
 
 // setScalar reads a key's text as its field's type, within the limits of its tags.
-func setScalar(target reflect.Value, k key, text string) error {
+func setScalar(target reflect.Value, k tags.Key, text string) error {
 	switch {
 	case target.Kind() == reflect.String:
-		choice, err := choose(text, k.enum())
+		choice, err := choose(text, k.Enum())
 		target.SetString(choice)
 		return err
 	case target.Kind() == reflect.Bool:
