@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -207,10 +206,5 @@ func (s *Sensors) fit(strokeMM float64) error {
 			return badKey(fmt.Sprintf("markers[%d].at_mm", i), "the table never reaches %g mm; its stroke is 0 to %g", m.AtMM, strokeMM)
 		}
 	}
-	for i, fault := range s.Mock.Faults {
-		if fault.Marker != "" && !slices.ContainsFunc(s.Markers, func(m Marker) bool { return m.Name == fault.Marker }) {
-			return badKey(fmt.Sprintf("mock.faults[%d].marker", i), "no marker is named %q; give the name of one in markers", fault.Marker)
-		}
-	}
-	return nil
+	return within("mock", s.Mock.fit(s, strokeMM))
 }

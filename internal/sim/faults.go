@@ -15,6 +15,10 @@ type faults struct {
 	speedFactor, leadFactor             float64
 	jam, reversal, deadTacho, lostEdges bool
 	forcedMarkers                       map[string]bool // by name: the level that it is stuck at
+
+	directionLagS, floatingHz float64
+	earlyDirection            bool
+	stoppage                  *configs.Fault // what keeps the axis from its job, if anything
 }
 
 func (f *faults) update(nowS float64) {
@@ -22,7 +26,8 @@ func (f *faults) update(nowS float64) {
 		return
 	}
 	*f = faults{list: f.list, nextChangeS: math.Inf(1), speedFactor: 1, leadFactor: 1}
-	for _, fault := range f.list {
+	for i := range f.list {
+		fault := &f.list[i]
 		on, changeS := phase(fault, nowS)
 		if f.nextChangeS = min(f.nextChangeS, changeS); on {
 			f.apply(fault)
@@ -31,7 +36,7 @@ func (f *faults) update(nowS float64) {
 }
 
 // phase tells whether a fault is on, and when that next changes.
-func phase(fault configs.Fault, nowS float64) (on bool, changeS float64) {
+func phase(fault *configs.Fault, nowS float64) (on bool, changeS float64) {
 	startS, forS, everyS := fault.After.Seconds(), cmp.Or(fault.For.Seconds(), math.Inf(1)), fault.Every.Seconds()
 	if nowS < startS {
 		return false, startS
@@ -45,7 +50,7 @@ func phase(fault configs.Fault, nowS float64) (on bool, changeS float64) {
 	return false, startS + cmp.Or(everyS, math.Inf(1))
 }
 
-func (f *faults) apply(fault configs.Fault) {
+func (f *faults) apply(fault *configs.Fault) {
 	switch fault.Kind {
 	case "speed":
 		f.speedFactor *= fault.Factor
@@ -64,5 +69,15 @@ func (f *faults) apply(fault configs.Fault) {
 			f.forcedMarkers = map[string]bool{}
 		}
 		f.forcedMarkers[fault.Marker] = fault.Kind == "cut_marker"
+	case "late_direction":
+		f.directionLagS = fault.Length.Seconds()
+	case "early_direction":
+		f.earlyDirection = true
+	case "floating_direction":
+		f.floatingHz = fault.RateHz
+	case "rest":
+		f.stoppage = cmp.Or(f.stoppage, fault)
+	case "shake", "hunt", "push":
+		f.stoppage = fault
 	}
 }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -21,7 +22,7 @@ const (
 
 // signals turns motion into edges.
 type signals struct {
-	layout twin.Layout
+	layout twin.Layout // as it truly is
 	mock   configs.Mock
 	random *rand.Rand
 	wires  []wire
@@ -43,6 +44,7 @@ type wire struct {
 }
 
 func (g *signals) start(layout twin.Layout, startMM float64, mock configs.Mock, random *rand.Rand) {
+	layout.Markers = trueMarkers(layout.Markers, mock.Flags)
 	*g = signals{layout: layout, mock: mock, random: random, wires: make([]wire, int(sensors.FirstMarker)+len(layout.Markers))}
 	connect := func(input sensors.Input, line twin.Line, active bool) {
 		g.wires[input] = wire{Line: line, active: active}
@@ -74,6 +76,19 @@ func (g *signals) start(layout twin.Layout, startMM float64, mock configs.Mock, 
 	}
 }
 
+func trueMarkers(configured []twin.Marker, flags []configs.MockFlag) []twin.Marker {
+	markers := slices.Clone(configured)
+	for _, flag := range flags {
+		m := markerNamed(markers, flag.Marker)
+		m.AtMM, m.WidthMM = *cmp.Or(flag.AtMM, &m.AtMM), cmp.Or(flag.WidthMM, m.WidthMM)
+	}
+	return markers
+}
+
+func markerNamed(markers []twin.Marker, name string) *twin.Marker {
+	return &markers[slices.IndexFunc(markers, func(m twin.Marker) bool { return m.Name == name })]
+}
+
 func quadratureLevels(cell int) (a, b bool) { return cell&3 == 1 || cell&3 == 2, cell&3 >= 2 }
 
 // tachoEdgeRev is the angle at which a cell begins.
@@ -87,16 +102,16 @@ func (g *signals) tachoEdgeRev(cell int) float64 {
 }
 
 // follow queues the edges of a segment.
-func (g *signals) follow(s *segment, heading physics.Direction, f *faults) {
-	rev := s.revAfter(s.lengthS)
-	if heading != physics.Still && g.layout.Direction != nil {
-		g.set(sensors.Direction, heading == physics.Forward, s.startS)
+func (g *signals) follow(s *segment, f *faults) {
+	rev, heading := s.revAfter(s.lengthS), s.heading
+	if g.layout.Direction != nil {
+		g.followDirection(s, f)
 	}
 	ahead := 0 // from a cell to the edge by which it is left
 	if heading == physics.Forward {
 		ahead = 1
 	}
-	for g.layout.Tacho != nil && heading != physics.Still {
+	for g.layout.Tacho != nil && heading != physics.Still && !s.shaftHeld {
 		toEdge := math.Abs(g.tachoEdgeRev(g.tachoCell+ahead) - g.angleRev)
 		if toEdge > rev {
 			break
@@ -104,7 +119,9 @@ func (g *signals) follow(s *segment, heading physics.Direction, f *faults) {
 		g.tachoCell += int(heading)
 		g.tachoEdge(s.timeAt(toEdge), f)
 	}
-	g.angleRev += float64(heading) * rev
+	if !s.shaftHeld {
+		g.angleRev += float64(heading) * rev
+	}
 	for g.layout.Scale != nil && s.mmPerRev != 0 {
 		toEdge := (float64(g.scaleCell+ahead)*g.layout.Scale.MMPerCount - s.from.PositionMM) / s.mmPerRev
 		if toEdge > rev {
@@ -117,6 +134,19 @@ func (g *signals) follow(s *segment, heading physics.Direction, f *faults) {
 	}
 	for i := range g.layout.Markers {
 		g.followMarker(i, s, rev, f)
+	}
+}
+
+// followDirection shows what the controller orders, so an overshoot settles with no change.
+func (g *signals) followDirection(s *segment, f *faults) {
+	switch {
+	case s.ordered != physics.Still:
+		braking := s.accelRevS2 < 0 || s.ordered != s.heading
+		g.set(sensors.Direction, s.ordered == physics.Forward && (!braking || !f.earlyDirection), s.startS+f.directionLagS)
+	case f.floatingHz > 0:
+		for t := g.random.ExpFloat64() / f.floatingHz; t < s.lengthS; t += g.random.ExpFloat64() / f.floatingHz {
+			g.set(sensors.Direction, !g.wires[sensors.Direction].active, s.startS+t)
+		}
 	}
 }
 
@@ -172,7 +202,7 @@ func (g *signals) set(input sensors.Input, active bool, atS float64) {
 		return
 	}
 	w.active = active
-	at := max(w.lastAt, time.Duration(math.Ceil(atS*1e9)))
+	at := max(w.lastAt, duration(atS))
 	edge := sensors.Edge{At: at, Input: input, Level: active != w.ActiveLow, Lost: w.lost}
 	g.push(edge)
 	if edge.Lost, w.lost = 0, 0; w.Glitch > 0 && g.random.Float64() < g.mock.Chatter {
@@ -203,3 +233,5 @@ func (g *signals) take(edges []sensors.Edge, until time.Duration) []sensors.Edge
 	g.queue = g.queue[:copy(g.queue, g.queue[due:])]
 	return edges
 }
+
+func duration(seconds float64) time.Duration { return time.Duration(math.Ceil(seconds * 1e9)) }

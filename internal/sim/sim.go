@@ -2,12 +2,11 @@
 // truth, which tests compare with; the mock source passes on only its edges.
 //
 // Motion is planned in short segments of constant acceleration, and each edge's
-// time is solved for exactly, so a simulated week takes seconds.
+// time is solved for exactly, so a simulated week takes seconds. A segment becomes
+// edges (signals.go) and readings (sender.go), and the wiring then spoils the edges.
 package sim
 
 import (
-	"cmp"
-	"math"
 	"math/rand/v2"
 	"time"
 
@@ -16,20 +15,13 @@ import (
 	"github.com/twind/twind/sensors"
 )
 
-const (
-	maxSegmentS = 0.25
-	// What a config with no duty gets.
-	defaultAccelMMS2  = 500
-	defaultDwellS     = 1
-	defaultSpeedShare = 0.75 // of the allowable speed
-	// driftPerMove is how fast the lead_drift fault changes the lead.
-	driftPerMove = 0.0005
-)
-
-// Truth is what has really happened.
+// Truth is what has really happened. Shaking, hunting and pushing move the
+// table, but count as no revolutions, wear or operating time.
 type Truth struct {
 	PositionMM, SpeedRPM          float64
 	Revolutions, LifeUsed, SlipMM float64
+	// OperatingH takes in a short dwell when the next move starts.
+	OperatingH float64
 }
 
 // Axis is a simulated axis under a controller that drives its table to a target.
@@ -37,78 +29,58 @@ type Axis struct {
 	mechanics physics.Axis
 	mock      configs.Mock
 	random    *rand.Rand
-	signals   signals
+	load      load
 	faults    faults
 
-	cruiseRevS, accelRevS2, dwellS float64
-	drift                          float64 // multiplies the true lead
+	job      job
+	drive    drive
+	stoppage stoppage
+	segment  segment
 
-	targetMM   float64
-	heading    physics.Direction
-	restUntilS float64
-	segment    segment
-}
-
-// segment is a stretch of motion at one acceleration.
-type segment struct {
-	startS, lengthS      float64
-	from                 Truth
-	revS, accelRevS2     float64
-	mmPerRev, wearPerRev float64 // mmPerRev is signed, and 0 in a jam
-	slipPerRev           float64
-}
-
-func (s *segment) revAfter(t float64) float64 { return t * (s.revS + s.accelRevS2*t/2) }
-
-// timeAt is when the shaft has turned rev into the segment.
-func (s *segment) timeAt(rev float64) float64 {
-	if rev <= 0 {
-		return s.startS
-	}
-	return s.startS + min(s.lengthS, 2*rev/(s.revS+math.Sqrt(max(0, s.revS*s.revS+2*s.accelRevS2*rev))))
-}
-
-func (s *segment) truthAfter(t float64) Truth {
-	rev := s.revAfter(t)
-	return Truth{
-		PositionMM:  s.from.PositionMM + rev*s.mmPerRev,
-		SpeedRPM:    60 * max(0, s.revS+s.accelRevS2*t),
-		Revolutions: s.from.Revolutions + rev,
-		LifeUsed:    s.from.LifeUsed + rev*s.wearPerRev,
-		SlipMM:      s.from.SlipMM + rev*s.slipPerRev,
-	}
+	signals signals
+	sender  sender
+	wiring  wiring
 }
 
 // New makes the axis that a config describes, at rest at its start.
 func New(axis configs.Axis) *Axis {
-	m := axis.Twin.Mechanics
+	m, mock := axis.Twin.Mechanics, axis.Sensors.Mock
 	a := &Axis{
-		mechanics: m, mock: axis.Sensors.Mock, drift: 1, dwellS: defaultDwellS, restUntilS: defaultDwellS,
-		random:     rand.New(rand.NewPCG(uint64(axis.Sensors.Mock.Seed), 1)),
-		cruiseRevS: cmp.Or(m.Duty.MaxSpeedMMin*1000/m.Screw.LeadMM, defaultSpeedShare*m.AllowableSpeedRPM()) / 60,
-		accelRevS2: cmp.Or(m.Duty.AccelMMS2, defaultAccelMMS2) / m.Screw.LeadMM,
-	}
-	if m.Duty.CyclesPerMin > 0 {
-		strokeRev := m.StrokeMM / m.Screw.LeadMM
-		if m.Duty.MaxSpeedMMin == 0 {
-			const movingShare = 0.8
-			a.cruiseRevS = m.MeanSpeedRPM() / 60 / movingShare
-		}
-		topRevS := min(a.cruiseRevS, math.Sqrt(strokeRev*a.accelRevS2))
-		a.dwellS = max(0, 30/m.Duty.CyclesPerMin-strokeRev/topRevS-topRevS/a.accelRevS2)
+		mechanics: m, mock: mock, random: newRandom(mock.Seed, motionStream),
+		load: newLoad(&m), job: newJob(&m), drive: newDrive(&axis.Twin),
+		sender: newSender(&axis.Sensors),
 	}
 	a.segment.from.PositionMM = axis.Twin.StartMM
-	a.faults.list = a.mock.Faults
-	a.signals.start(axis.Twin.Sensors, axis.Twin.StartMM, a.mock, a.random)
+	a.faults.list = mock.Faults
+	a.signals.start(axis.Twin.Sensors, axis.Twin.StartMM, mock, a.random)
+	a.wiring = newWiring(&axis.Sensors, a.signals.wires)
 	return a
+}
+
+// Each of these draws its own random numbers, so that one kind of mess does not change another.
+const (
+	motionStream = iota + 1
+	senderStream
+	supplyStream
+	firstFaultStream
+)
+
+func newRandom(seed, stream int) *rand.Rand {
+	return rand.New(rand.NewPCG(uint64(seed), uint64(stream)))
 }
 
 // Advance appends the edges up to until, which must not run backwards.
 func (a *Axis) Advance(edges []sensors.Edge, until time.Duration) []sensors.Edge {
-	for a.segment.startS+a.segment.lengthS <= until.Seconds() {
+	for a.segment.endS() <= until.Seconds() {
 		a.nextSegment()
+		a.signals.follow(&a.segment, &a.faults)
+		a.sender.follow(&a.segment, a.signals.push)
 	}
-	return a.signals.take(edges, until)
+	if len(a.wiring.upsets) == 0 {
+		return a.signals.take(edges, until)
+	}
+	a.wiring.clean = a.signals.take(a.wiring.clean[:0], until)
+	return a.wiring.spoil(edges, until)
 }
 
 // Truth is the state at the time of the last Advance.
@@ -118,73 +90,34 @@ func (a *Axis) Truth(at time.Duration) Truth {
 
 func (a *Axis) nextSegment() {
 	s := &a.segment
-	*s = segment{startS: s.startS + s.lengthS, from: s.truthAfter(s.lengthS)}
+	*s = segment{startS: s.endS(), from: s.truthAfter(s.lengthS), thrustN: a.load.thrustN(physics.Still, 0)}
 	s.revS = s.from.SpeedRPM / 60
 	a.faults.update(s.startS)
-
-	const arrivedMM = 1e-6
-	if a.heading != physics.Still && !a.faults.jam && (a.targetMM-s.from.PositionMM)*float64(a.heading) < arrivedMM {
-		a.heading, a.restUntilS, s.revS, s.from.PositionMM = physics.Still, s.startS+a.dwellS, 0, a.targetMM
+	if a.stoppage.fault != a.faults.stoppage {
+		a.stoppage = stoppage{fault: a.faults.stoppage}
+		a.drive.braking = a.drive.braking || a.stoppage.fault != nil && a.drive.moving()
 	}
-	if a.heading == physics.Still && s.startS >= a.restUntilS {
-		a.nextMove()
+	if a.drive.moving() {
+		a.checkArrival()
 	}
-	if a.heading == physics.Still {
-		s.lengthS = a.restUntilS - s.startS
-	} else {
+	switch {
+	case a.drive.moving():
+	case a.stoppage.fault != nil:
+		a.takeUpStoppage()
+	case s.startS >= a.drive.restUntilS:
+		a.startMove(a.nextMove())
+	}
+	switch {
+	case a.drive.moving():
 		a.planMotion()
+	case a.stoppage.fault != nil:
+		a.planStoppage()
+	default:
+		a.endSegmentAfter(a.drive.restUntilS - s.startS)
 	}
-	// The floor keeps a rounding error from planning a segment that moves no time on.
-	s.lengthS = max(min(s.lengthS, maxSegmentS, a.faults.nextChangeS-s.startS), 1e-7)
-	a.signals.follow(s, a.heading, &a.faults)
 }
 
-func (a *Axis) nextMove() {
-	hereMM, strokeMM := a.segment.from.PositionMM, a.mechanics.StrokeMM
-	const endShare, turningShare = 0.3, 0.6
-	switch {
-	case a.mock.Moves == "random" && a.random.Float64() > endShare:
-		a.targetMM = strokeMM * a.random.Float64()
-	case a.faults.reversal && hereMM < turningShare*strokeMM/2:
-		a.targetMM = turningShare * strokeMM
-	case hereMM < strokeMM/2 || a.mock.Moves == "random" && hereMM < strokeMM && a.random.IntN(2) == 0:
-		a.targetMM = strokeMM
-	default:
-		a.targetMM = 0
-	}
-	if a.heading = physics.Forward; a.targetMM < hereMM {
-		a.heading = physics.Reverse
-	}
-	a.drift += min(max(a.faults.leadFactor-a.drift, -driftPerMove), driftPerMove)
-}
-
-// planMotion makes the segment the next part of a trapezoidal move.
-func (a *Axis) planMotion() {
-	s, m := &a.segment, &a.mechanics
-	leadMM := a.mock.LeadForwardMM
-	if a.heading == physics.Reverse {
-		leadMM = a.mock.LeadReverseMM
-	}
-	leadMM = cmp.Or(leadMM, m.Screw.LeadMM) * a.drift
-	leftRev := math.Abs(a.targetMM-s.from.PositionMM) / leadMM
-	if s.mmPerRev = float64(a.heading) * leadMM; a.faults.jam {
-		leftRev, s.mmPerRev, s.slipPerRev = math.Inf(1), 0, leadMM
-	}
-
-	const slight = 1e-6
-	cruiseRevS, accel := a.cruiseRevS*a.faults.speedFactor, a.accelRevS2
-	spareRev := leftRev - s.revS*s.revS/(2*accel) // before braking must begin
-	switch {
-	case spareRev < slight && s.revS > 0:
-		s.accelRevS2, s.lengthS = -s.revS*s.revS/(2*leftRev), 2*leftRev/s.revS
-	case s.revS < cruiseRevS-slight:
-		s.accelRevS2 = accel
-		s.lengthS = (min(cruiseRevS, math.Sqrt(s.revS*s.revS+accel*spareRev)) - s.revS) / accel
-	case s.revS > cruiseRevS+slight:
-		s.accelRevS2, s.lengthS = -accel, (s.revS-cruiseRevS)/accel
-	default:
-		s.lengthS = spareRev / s.revS
-	}
-	thrustN := m.ThrustN(a.heading, s.accelRevS2*s.mmPerRev)
-	s.wearPerRev = m.Screw.WearPerRev(max(m.BoltLoadN(), math.Abs(thrustN)))
+// endSegmentAfter gives the segment its length: lengthS, or less.
+func (a *Axis) endSegmentAfter(lengthS float64) {
+	a.segment.lengthS = max(min(lengthS, maxSegmentS, a.faults.nextChangeS-a.segment.startS), shortestS)
 }
