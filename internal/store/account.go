@@ -75,7 +75,7 @@ func differ(a, b *twin.State) bool {
 		}
 	}
 	return a.Status != b.Status || a.AlarmWord != b.AlarmWord || a.MarkerWord != b.MarkerWord ||
-		a.PositionQuality != b.PositionQuality || a.ClockSynced != b.ClockSynced
+		a.PositionQuality != b.PositionQuality || a.WearQuality != b.WearQuality || a.ClockSynced != b.ClockSynced
 }
 
 // Record saves the axis's memory with the next commit. Any events are

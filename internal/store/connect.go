@@ -90,18 +90,13 @@ func (s *Store) disconnect() {
 	}
 }
 
-// prepare starts the first commit on a connection. It makes the tables of a
-// new store, so that there never is one with tables and no wear.
+// prepare starts the first commit on a connection. Tables are made or migrated
+// here, so that there never is a store whose tables and wear do not match.
 func (w *writer) prepare(ctx context.Context, tx *sql.Tx) error {
-	var version int
-	if err := tx.QueryRow(`PRAGMA user_version`).Scan(&version); err != nil {
+	if err := migrate(tx); err != nil {
 		return err
 	}
-	statements := `DELETE FROM ledger`
-	if version == 0 {
-		statements = fmt.Sprintf("%s; PRAGMA user_version = %d", schema, schemaVersion)
-	}
-	if _, err := tx.Exec(statements); err != nil {
+	if _, err := tx.Exec(`DELETE FROM ledger`); err != nil {
 		return err
 	}
 	for _, move := range w.historyMoves {

@@ -29,26 +29,6 @@ const (
 	asidePrefix = "set-aside-"
 )
 
-// schemaVersion rises with any change that an older twind would misread.
-const schemaVersion = 1
-
-// Every data column is sealed. A queue's rows are keyed by where they end in
-// it; see position.
-const schema = `
-CREATE TABLE head   (id INTEGER PRIMARY KEY, data BLOB NOT NULL);
-CREATE TABLE ledger (id INTEGER PRIMARY KEY, data BLOB NOT NULL);
-CREATE TABLE samples (end_byte INTEGER PRIMARY KEY, end_count INTEGER NOT NULL, data BLOB NOT NULL);
-CREATE TABLE events (
-	end_byte  INTEGER PRIMARY KEY,
-	end_count INTEGER NOT NULL,
-	id        TEXT NOT NULL,
-	time_us   INTEGER NOT NULL,
-	axis      TEXT NOT NULL,
-	kind      TEXT NOT NULL,
-	alarm     TEXT NOT NULL,
-	data      BLOB NOT NULL
-);` + historySchema
-
 // openToWrite opens the store for the commit loop. Pages are small because a
 // commit writes whole ones. Commits do not fsync: the sync loop does.
 func openToWrite(path string) *sql.DB {
@@ -89,13 +69,6 @@ func openSQLite(path string, connections int, query string) *sql.DB {
 
 type querier interface {
 	QueryRow(query string, args ...any) *sql.Row
-}
-
-// schemaSum is a checksum of the tables' definitions, which SQLite takes on trust.
-func schemaSum(db querier) (uint32, error) {
-	var text []byte
-	err := db.QueryRow(`SELECT group_concat(sql, ';' ORDER BY name) FROM sqlite_schema`).Scan(&text)
-	return crc32.ChecksumIEEE(text), err
 }
 
 var errChecksum = errors.New("a record fails its checksum")

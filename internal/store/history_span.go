@@ -8,7 +8,7 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-// series names a span's values. Stored spans rely on the order.
+// series names a span's values. Stored spans rely on the order, so new ones go at the end.
 var series = [...]string{"speed_rpm", "position_mm", "thrust_n", "lead_forward_mm", "lead_reverse_mm", "life_used"}
 
 // span is the range of each series over the Unix seconds [From, To). NaN is

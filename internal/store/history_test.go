@@ -30,10 +30,7 @@ func newRecorder(t *testing.T, interval time.Duration) *recorder {
 	r := &recorder{history: newHistory(interval), t: t, path: filepath.Join(t.TempDir(), "history.db"), now: time.Date(2026, 3, 1, 6, 0, 0, 5e8, time.UTC)}
 	r.db = openToWrite(r.path)
 	t.Cleanup(func() { r.db.Close() })
-	r.transact(func(tx *sql.Tx) error {
-		_, err := tx.Exec(historySchema)
-		return err
-	})
+	r.transact(migrate)
 	return r
 }
 

@@ -3,20 +3,9 @@ package store
 import (
 	"context"
 	"database/sql"
-	"encoding/binary"
 	"errors"
 	"slices"
 )
-
-const historySchema = `
-CREATE TABLE history (
-	id      INTEGER PRIMARY KEY, -- rises with each new chunk, whatever the clock does
-	axis    TEXT NOT NULL,
-	step_s  INTEGER NOT NULL,
-	start_s INTEGER NOT NULL,
-	spans   BLOB NOT NULL,
-	UNIQUE (axis, step_s, start_s)
-);`
 
 // tier is the history at one resolution. A row holds the spans that start
 // within one chunk of steps.
@@ -74,11 +63,8 @@ func (t tier) writeChunk(ctx context.Context, tx *sql.Tx, axis string, start int
 			chunk = append(chunk, s)
 		}
 	}
-	if blob, err = binary.Append(nil, binary.LittleEndian, chunk); err != nil {
-		return err
-	}
 	_, err = tx.ExecContext(ctx, `INSERT INTO history (axis, step_s, start_s, spans) VALUES (?, ?, ?, ?)
-		ON CONFLICT DO UPDATE SET spans = excluded.spans`, axis, t.stepS, start, blob)
+		ON CONFLICT DO UPDATE SET spans = excluded.spans`, axis, t.stepS, start, encodeSpans(chunk))
 	if err != nil || !isNew {
 		return err
 	}
@@ -105,12 +91,6 @@ func (t tier) read(ctx context.Context, db *sql.DB, axis string, from, to int64)
 		spans = append(spans, decodeSpans(blob)...)
 	}
 	return spans, rows.Err()
-}
-
-func decodeSpans(blob []byte) []span {
-	spans := make([]span, len(blob)/binary.Size(span{}))
-	_, _ = binary.Decode(blob, binary.LittleEndian, spans) // cannot fail: spans is sized to fit
-	return spans
 }
 
 // renameHistory hands an axis's past to its new name.

@@ -3,9 +3,6 @@ package store
 import (
 	"context"
 	"fmt"
-	"math"
-	"math/rand/v2"
-	"strings"
 	"testing"
 	"time"
 
@@ -102,27 +99,4 @@ func TestQueues(t *testing.T) {
 func (r *running) sampleRows() (n int) {
 	must(r.t, r.reader.Load().QueryRow(`SELECT count(*) FROM samples`).Scan(&n))
 	return n
-}
-
-func TestSamplesComeBackBitForBit(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	samples := make([]twin.State, 200)
-	for i := range samples {
-		s := &samples[i]
-		*s = twin.State{Node: "lab", Axis: strings.Repeat("é", random.IntN(100)), Time: time.Unix(0, random.Int64()-1<<60).UTC(), Seq: random.Uint64(),
-			Simulated: i%2 == 0, ClockSynced: i%3 == 0, PositionQuality: twin.Estimated, Status: twin.Status(i % 5), AlarmWord: random.Uint32(), MarkerWord: random.Uint32()}
-		if i%4 == 0 {
-			s.ReplaceBy = time.Date(1960+40*i, 2, 3, 0, 0, 0, 0, time.UTC)
-		}
-		for _, f := range fields {
-			*f.In(s) = []float64{0, math.Copysign(0, -1), math.NaN(), random.NormFloat64()}[random.IntN(4)]
-		}
-	}
-	data, decoder := encodeSamples(samples), sampleDecoder{texts: map[string]string{}}
-	back := decoder.decode(nil, data)
-	want(t, "same", fmt.Sprintf("%#v", back) == fmt.Sprintf("%#v", samples), true)
-	first := encodeSamples(samples[:1])
-	for size := len("lab") + 2; size < len(first); size++ {
-		want(t, "samples in a row that is cut short", len(decoder.decode(nil, first[:size])), 0)
-	}
 }

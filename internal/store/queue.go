@@ -11,8 +11,7 @@ import (
 
 // SampleQueue is the queue of one of Options.SampleSinks.
 func (s *Store) SampleQueue(sink string) telemetry.Queue[twin.State] {
-	decoder := &sampleDecoder{texts: map[string]string{}}
-	return &queue[twin.State]{store: s, stream: &s.samples, sink: sink, decode: decoder.decode}
+	return &queue[twin.State]{store: s, stream: &s.samples, sink: sink, decode: newSampleDecoder().decode}
 }
 
 // EventQueue is the queue of one of Options.EventSinks. While the disk fails

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"io/fs"
@@ -92,6 +93,16 @@ func copyFolder(t testing.TB, o Options) Options {
 	}
 	o.Dir, o.BeforeWrite = dir, nil
 	return o
+}
+
+// backUp returns the path of a new backup.
+func (r *running) backUp() string {
+	r.t.Helper()
+	var file bytes.Buffer
+	must(r.t, r.Backup(context.Background(), &file))
+	path := filepath.Join(r.t.TempDir(), "backup.db")
+	must(r.t, os.WriteFile(path, file.Bytes(), 0o600))
+	return path
 }
 
 // move turns an axis's shaft ten times, and takes a sample.

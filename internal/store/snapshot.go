@@ -56,14 +56,6 @@ var errBlank = errors.New("the file is empty or missing")
 // refusal is a reason to leave a folder untouched and not start.
 type refusal struct{ error }
 
-func refuseNewer(path string, version int) error {
-	if version <= schemaVersion {
-		return nil
-	}
-	return refusal{fmt.Errorf("%s has schema version %d, and this twind knows only %d; it was left untouched: run a newer twind, or restore an older backup",
-		path, version, schemaVersion)}
-}
-
 // readStore checks a whole store and returns its snapshot. Any error but a
 // refusal means that it is damaged.
 func readStore(path string) (*snapshot, error) {
@@ -83,7 +75,8 @@ func readStore(path string) (*snapshot, error) {
 	}
 	db := openToInspect(path)
 	defer db.Close()
-	switch err := checkFile(db, path); {
+	version, err := checkFile(db, path)
+	switch {
 	case sqliteCode(err) == sqlite3.SQLITE_NOMEM, sqliteCode(err) == sqlite3.SQLITE_CANTOPEN:
 		return nil, refusal{fmt.Errorf("cannot read %s, which was left untouched: %w", path, err)}
 	case err != nil:
@@ -93,7 +86,7 @@ func readStore(path string) (*snapshot, error) {
 	if err := readRow(db, "head", 0, &snap.Head); err != nil {
 		return nil, err
 	}
-	if sum, err := schemaSum(db); err != nil || sum != snap.Head.SchemaSum {
+	if sum, err := schemaSum(db); err != nil || sum != snap.Head.SchemaSum || version != snap.Head.Version {
 		return nil, errors.New("its tables are not the ones that twind made")
 	}
 	snap.Entries = make([]entry, len(snap.Head.Tallies))
@@ -114,27 +107,26 @@ func readHeader(path string) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(f, 100))
 }
 
-func checkFile(db *sql.DB, path string) error {
-	var version int
+func checkFile(db *sql.DB, path string) (version int, err error) {
 	if err := db.QueryRow(`PRAGMA user_version`).Scan(&version); err != nil {
-		return err
+		return 0, err
 	}
 	if err := refuseNewer(path, version); err != nil {
-		return err
+		return 0, err
 	}
 	var tables int
 	var verdict string
 	switch err := cmp.Or(db.QueryRow(`SELECT count(*) FROM sqlite_schema`).Scan(&tables), db.QueryRow(`PRAGMA quick_check(1)`).Scan(&verdict)); {
 	case err != nil:
-		return err
+		return 0, err
 	case verdict != "ok":
-		return errors.New("it fails SQLite's integrity check")
+		return 0, errors.New("it fails SQLite's integrity check")
 	case tables == 0:
-		return errBlank
-	case version != schemaVersion:
-		return errors.New("it is not a twind store")
+		return 0, errBlank
+	case version < 1:
+		return 0, errors.New("it is not a twind store")
 	}
-	return nil
+	return version, nil
 }
 
 func readRow(db *sql.DB, table string, id int, into any) error {

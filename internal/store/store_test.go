@@ -1,14 +1,11 @@
 package store
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -197,25 +194,18 @@ func TestAFolderIsRefusedUntouched(t *testing.T) {
 			}
 			before := contents(t, o.Dir)
 			_, err = Open(o)
-			wantError(t, err, "schema version 2, and this twind knows only 1")
+			wantError(t, err, fmt.Sprintf("%s has schema version %d, and this twind knows only up to %d", filepath.Join(o.Dir, storeFile), schemaVersion+1, schemaVersion))
 			want(t, "unchanged", fmt.Sprint(contents(t, o.Dir)) == fmt.Sprint(before), true)
 		})
 	}
 }
 
 func TestBackup(t *testing.T) {
-	backUp := func(r *running) string {
-		var file bytes.Buffer
-		must(r.t, r.Backup(context.Background(), &file))
-		path := filepath.Join(r.t.TempDir(), "backup.db")
-		must(r.t, os.WriteFile(path, file.Bytes(), 0o600))
-		return path
-	}
 	onFakeClock(t, "restores over a newer store, and on a new card", func(t *testing.T) {
 		r := start(t, options(t, "feeder"))
 		r.run(3)
 		r.logEvent(twin.Service, "adjusted")
-		backup, err := CheckBackup(backUp(r))
+		backup, err := CheckBackup(r.backUp())
 		must(t, err)
 		r.run(20)
 		_, err = backup.Restore(r.options.Dir)
@@ -239,57 +229,13 @@ func TestBackup(t *testing.T) {
 		}
 	})
 	onFakeClock(t, "is refused if it is not whole", func(t *testing.T) {
-		path := backUp(start(t, options(t, "feeder")))
+		path := start(t, options(t, "feeder")).backUp()
 		for _, size := range []int64{3000, 50, 0} {
 			must(t, os.Truncate(path, size))
 			_, err := CheckBackup(path)
 			wantError(t, err, "not a usable backup")
 		}
 	})
-}
-
-var writeFixture = flag.Bool("write-fixture", false, "write testdata/schema-N for this schema version, if there is none")
-
-// Every version of twind must open these folders. Never rewrite one.
-func TestStoresOfEarlierVersionsOpen(t *testing.T) {
-	current := filepath.Join("testdata", fmt.Sprint("schema-", schemaVersion))
-	if *writeFixture {
-		onFakeClock(t, "writing", func(t *testing.T) {
-			r := start(t, options(t, "feeder", "lift"))
-			r.run(90)
-			memory := r.Account(0).Recall()
-			memory.NominalLead = 15
-			r.Account(0).Record(memory, twin.Event{Time: time.Now(), Node: "lab", Axis: "feeder", Kind: twin.Service, Action: twin.Adjust, By: "night shift"})
-			r.move(1)
-			r.close()
-			must(t, os.CopyFS(current, os.DirFS(r.options.Dir)))
-		})
-	}
-	want(t, "a fixture of this version exists", exists(current), true)
-	for _, fixture := range withPrefix("testdata", "schema-") {
-		onFakeClock(t, fixture, func(t *testing.T) {
-			o := options(t, "feeder", "lift")
-			o.Dir = fixture
-			r := start(t, copyFolder(t, o))
-			want(t, "wear", r.Account(0).Recall().Wear, twin.Wear{Screw: "SS13-15", Revolutions: 900, LifeUsed: 900 / 186e6})
-			want(t, "lead", r.Account(0).Recall().NominalLead, 15)
-			want(t, "the second axis", r.revolutions(1), 10)
-			want(t, "ledger events", r.messages(twin.Ledger), nil)
-			events := drain(r.EventQueue("mqtt"))
-			want(t, "event", []any{len(events), events[0].By, events[0].Action}, []any{1, "night shift", twin.Adjust})
-			samples := drain(r.SampleQueue("influxdb"))
-			wantSeqs(t, samples[:90], 1, 90)
-			last := samples[89]
-			want(t, "sample", []float64{last.PositionMM, last.Revolutions, last.RemainingH}, []float64{900. / 7, 900, 900. / 29})
-			past, err := r.History(context.Background(), "feeder", last.Time, time.Hour)
-			must(t, err)
-			want(t, "the history has the last position", slices.ContainsFunc(past.Series["position_mm"].Max, func(v *float32) bool { return v != nil && *v == 900./7 }), true)
-
-			lone := copyFolder(t, o)
-			must(t, os.Remove(filepath.Join(lone.Dir, storeFile)))
-			want(t, "wear from the second copy", start(t, lone).revolutions(0), 900)
-		})
-	}
 }
 
 func TestTheLogIsSearchedTheSameOnDiskAndInMemory(t *testing.T) {

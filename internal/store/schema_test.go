@@ -1,0 +1,139 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/twind/twind/twin"
+)
+
+var writeFixture = flag.Bool("write-fixture", false, "write testdata/schema-N for this schema version, if there is none")
+
+// Every version of twind must open these folders. Never rewrite one.
+func TestStoresOfEarlierVersionsOpen(t *testing.T) {
+	current := filepath.Join("testdata", fmt.Sprint("schema-", schemaVersion))
+	if *writeFixture {
+		onFakeClock(t, "writing", func(t *testing.T) {
+			r := start(t, options(t, "feeder", "lift"))
+			r.run(90)
+			memory := r.Account(0).Recall()
+			memory.NominalLead = 15
+			r.Account(0).Record(memory, twin.Event{Time: time.Now(), Node: "lab", Axis: "feeder", Kind: twin.Service, Action: twin.Adjust, By: "night shift"})
+			r.move(1)
+			r.close()
+			must(t, os.CopyFS(current, os.DirFS(r.options.Dir)))
+		})
+	}
+	want(t, "a fixture of this version exists", exists(current), true)
+	for _, fixture := range withPrefix("testdata", "schema-") {
+		onFakeClock(t, fixture, func(t *testing.T) {
+			o := options(t, "feeder", "lift")
+			o.Dir = fixture
+			r := start(t, copyFolder(t, o))
+			want(t, "wear", r.Account(0).Recall().Wear, twin.Wear{Screw: "SS13-15", Revolutions: 900, LifeUsed: 900 / 186e6})
+			want(t, "lead", r.Account(0).Recall().NominalLead, 15)
+			want(t, "the second axis", r.revolutions(1), 10)
+			want(t, "ledger events", r.messages(twin.Ledger), nil)
+			events := drain(r.EventQueue("mqtt"))
+			want(t, "event", []any{len(events), events[0].By, events[0].Action}, []any{1, "night shift", twin.Adjust})
+			samples := drain(r.SampleQueue("influxdb"))
+			wantSeqs(t, samples[:90], 1, 90)
+			last := samples[89]
+			want(t, "sample", []float64{last.PositionMM, last.Revolutions, last.RemainingH}, []float64{900. / 7, 900, 900. / 29})
+			past, err := r.History(context.Background(), "feeder", last.Time, time.Hour)
+			must(t, err)
+			want(t, "the history has the last position", slices.ContainsFunc(past.Series["position_mm"].Max, func(v *float32) bool { return v != nil && *v == 900./7 }), true)
+
+			lone := copyFolder(t, o)
+			must(t, os.Remove(filepath.Join(lone.Dir, storeFile)))
+			want(t, "wear from the second copy", start(t, lone).revolutions(0), 900)
+		})
+	}
+}
+
+// withMigration pretends, for one test, that twind has one more schema version.
+func withMigration(t *testing.T, statements string) {
+	released := migrations
+	migrations, schemaVersion = append(slices.Clone(released), statements), len(released)+1
+	t.Cleanup(func() { migrations, schemaVersion = released, len(released) })
+}
+
+func versionOf(t *testing.T, o Options) int {
+	t.Helper()
+	snap, err := readStore(filepath.Join(o.Dir, storeFile))
+	must(t, err)
+	return snap.Head.Version
+}
+
+func TestMigration(t *testing.T) {
+	const newTables = `ALTER TABLE history ADD COLUMN unit TEXT; CREATE TABLE old_events AS SELECT * FROM events;`
+	oldest := func(t *testing.T) Options {
+		o := options(t, "feeder", "lift")
+		o.Dir = filepath.Join("testdata", "schema-1")
+		return copyFolder(t, o)
+	}
+	wantWhole := func(t *testing.T, o Options) {
+		t.Helper()
+		r := start(t, o)
+		want(t, "wear", []any{r.revolutions(0), r.revolutions(1), r.Account(0).Recall().Doubt}, []any{900.0, 10.0, ""})
+		want(t, "services", len(r.messages(twin.Service)), 1)
+		want(t, "samples", len(drain(r.SampleQueue("influxdb"))), 91)
+		want(t, "set aside", withPrefix(o.Dir, asidePrefix), nil)
+		var copied int
+		must(t, r.reader.Load().QueryRow(`SELECT count(*) FROM old_events`).Scan(&copied))
+		want(t, "rows that the migration copied", copied, 1)
+		r.close()
+		want(t, "version", versionOf(t, o), schemaVersion)
+	}
+	onFakeClock(t, "that is cut off anywhere loses nothing", func(t *testing.T) {
+		withMigration(t, newTables)
+		o := oldest(t)
+		oldCopy := contents(t, o.Dir)[copyFile]
+		killed := start(t, o).killed()
+		wal := contents(t, killed.Dir)[walFile]
+		versions := map[int]bool{}
+		for size := len(wal); size > 0; size -= 700 {
+			o := copyFolder(t, killed)
+			overwrite(t, o, walFile, []byte(wal[:size]))
+			overwrite(t, o, copyFile, []byte(oldCopy)) // it is renewed only after the commit
+			versions[versionOf(t, o)] = true
+			wantWhole(t, o)
+		}
+		want(t, "versions that a kill leaves", versions, map[int]bool{1: true, schemaVersion: true})
+	})
+	onFakeClock(t, "that fails half-way changes nothing, and is tried again", func(t *testing.T) {
+		withMigration(t, newTables+` DELETE FROM samples; DROP TABLE missing;`)
+		o := oldest(t)
+		r := start(t, o)
+		wantError(t, errors.New(r.Fault()), "no such table: missing")
+		want(t, "samples, read from the old store", len(drain(r.SampleQueue("influxdb"))), 91)
+		o = r.killed()
+		r.stopLoops()
+		want(t, "version", versionOf(t, o), 1)
+		migrations[len(migrations)-1] = newTables
+		wantWhole(t, o)
+	})
+	onFakeClock(t, "leaves files that an older twind refuses by name", func(t *testing.T) {
+		o := oldest(t)
+		withMigration(t, newTables)
+		r := start(t, o)
+		backup := r.backUp()
+		r.close()
+		schemaVersion--
+		newer := fmt.Sprintf(" has schema version %d", schemaVersion+1)
+		_, err := CheckBackup(backup)
+		wantError(t, err, backup+newer)
+		for _, name := range []string{storeFile, copyFile} {
+			_, err = Open(o)
+			wantError(t, err, name+newer)
+			must(t, os.Remove(filepath.Join(o.Dir, name)))
+		}
+	})
+}
