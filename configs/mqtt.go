@@ -13,7 +13,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/twind/twind/twin"
+	"github.com/twind/twind/internal/schema"
 )
 
 // Broker is the built-in MQTT broker.
@@ -61,7 +61,7 @@ type MQTT struct {
 
 // BareValues switches the value topics on.
 type BareValues struct {
-	Fields    []string           `key:"fields" doc:"The state's numbers to publish. Default: all."`
+	Fields    []string           `key:"fields" doc:"The state's fields to publish. Default: all its numbers."`
 	Deadbands map[string]float64 `key:"deadbands" doc:"By field, the change that is too small to publish, in the field's unit."`
 	Heartbeat time.Duration      `key:"heartbeat" default:"5s" min:"10ms" doc:"Time between counts of each axis's heartbeat."`
 	Unknown   string             `key:"unknown" default:"NaN" doc:"What is sent for a number that is not known, such as -9999."`
@@ -137,22 +137,23 @@ func (m *MQTT) validate() error {
 }
 
 func (v *BareValues) validate() error {
-	var known []string
-	for _, field := range twin.Fields() {
-		known = append(known, field.Name)
+	known, numbers := []string{"heartbeat"}, []string{}
+	for _, field := range schema.Fields {
+		if !field.Label {
+			known = append(known, field.Name)
+		}
+		if field.Kind == schema.Number {
+			numbers = append(numbers, field.Name)
+		}
 	}
-	noField := func(key, name string) error {
-		return badKey(key, "no field %q; there are %s", name, strings.Join(known, ", "))
-	}
-	alwaysSent := []string{"status", "alarm_word", "marker_word", "position_quality", "heartbeat"}
 	for i, name := range v.Fields {
-		if !slices.Contains(known, name) && !slices.Contains(alwaysSent, name) {
-			return noField(fmt.Sprintf("fields[%d]", i), name)
+		if !slices.Contains(known, name) {
+			return badKey(fmt.Sprintf("fields[%d]", i), "no field %q; there are %s", name, strings.Join(known, ", "))
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(v.Deadbands)) {
-		if !slices.Contains(known, name) {
-			return noField("deadbands", name)
+		if !slices.Contains(numbers, name) {
+			return badKey("deadbands", "no field %q; there are %s", name, strings.Join(numbers, ", "))
 		}
 		if v.Deadbands[name] < 0 {
 			return badKey("deadbands."+name, "must be 0 or more")

@@ -1,7 +1,11 @@
 package twin
 
+//go:generate go run ./internal/generate
+
 import (
 	"time"
+
+	"github.com/twind/twind/internal/schema"
 )
 
 // Quality says how much is known of the table's position, or of the wear.
@@ -27,7 +31,7 @@ const (
 )
 
 // State is an axis at one instant. A number that is not known is NaN here and
-// null in JSON; none is ever infinite.
+// null in JSON; none is ever infinite. docs/tags.md describes each member.
 type State struct {
 	Node, Axis  string
 	Time        time.Time     // the wall-clock label of At
@@ -65,34 +69,16 @@ type Field struct {
 // Fields lists the state's measured numbers. Stored samples rely on the order,
 // so new ones go at the end.
 func Fields() []Field {
-	return []Field{
-		{"position_mm", "mm", func(s *State) *float64 { return &s.PositionMM }},
-		{"velocity_mm_s", "mm/s", func(s *State) *float64 { return &s.VelocityMMS }},
-		{"speed_rpm", "rpm", func(s *State) *float64 { return &s.SpeedRPM }},
-		{"peak_speed_rpm", "rpm", func(s *State) *float64 { return &s.PeakSpeedRPM }},
-		{"thrust_n", "N", func(s *State) *float64 { return &s.ThrustN }},
-		{"peak_thrust_n", "N", func(s *State) *float64 { return &s.PeakThrustN }},
-		{"deflection_mm", "mm", func(s *State) *float64 { return &s.DeflectionMM }},
-		{"guide_deflection_mm", "mm", func(s *State) *float64 { return &s.GuideDeflectionMM }},
-		{"bushing_slope_rad", "rad", func(s *State) *float64 { return &s.BushingSlopeRad }},
-		{"critical_speed_rpm", "rpm", func(s *State) *float64 { return &s.CriticalSpeedRPM }},
-		{"allowable_speed_rpm", "rpm", func(s *State) *float64 { return &s.AllowableSpeedRPM }},
-		{"max_thrust_n", "N", func(s *State) *float64 { return &s.MaxThrustN }},
-		{"revolutions", "rev", func(s *State) *float64 { return &s.Revolutions }},
-		{"travel_km", "km", func(s *State) *float64 { return &s.TravelKm }},
-		{"operating_h", "h", func(s *State) *float64 { return &s.OperatingH }},
-		{"life_used", "", func(s *State) *float64 { return &s.LifeUsed }},
-		{"life_used_per_day", "1/d", func(s *State) *float64 { return &s.LifeUsedPerDay }},
-		{"rated_life_rev", "rev", func(s *State) *float64 { return &s.RatedLifeRev }},
-		{"rated_life_km", "km", func(s *State) *float64 { return &s.RatedLifeKm }},
-		{"rated_life_h", "h", func(s *State) *float64 { return &s.RatedLifeH }},
-		{"remaining_rev", "rev", func(s *State) *float64 { return &s.RemainingRev }},
-		{"remaining_km", "km", func(s *State) *float64 { return &s.RemainingKm }},
-		{"remaining_h", "h", func(s *State) *float64 { return &s.RemainingH }},
-		{"lead_forward_mm", "mm", func(s *State) *float64 { return &s.LeadForwardMM }},
-		{"lead_reverse_mm", "mm", func(s *State) *float64 { return &s.LeadReverseMM }},
-		{"slip_mm", "mm", func(s *State) *float64 { return &s.SlipMM }},
+	var numbers []Field
+	for i := range stateFields {
+		if f := &stateFields[i]; f.Kind == schema.Number {
+			numbers = append(numbers, Field{f.Name, f.Unit, f.Float})
+		}
 	}
+	return numbers
 }
 
-var fields = Fields()
+var (
+	stateFields = schema.Of[State]()
+	fields      = Fields()
+)

@@ -6,78 +6,79 @@ import (
 	"math"
 	"strconv"
 	"time"
-)
 
-// stateLabels is the part of a state's JSON that Fields does not cover.
-type stateLabels struct {
-	Node            string    `json:"node"`
-	Axis            string    `json:"axis"`
-	Time            time.Time `json:"time"`
-	Seq             uint64    `json:"seq"`
-	Simulated       bool      `json:"simulated"`
-	ClockSynced     bool      `json:"clock_synced"`
-	Status          Status    `json:"status"`
-	AlarmWord       uint32    `json:"alarm_word"`
-	MarkerWord      uint32    `json:"marker_word"`
-	PositionQuality Quality   `json:"position_quality"`
-	WearQuality     Quality   `json:"wear_quality"`
-	WearNote        *string   `json:"wear_note"`
-	ReplaceBy       *string   `json:"replace_by"`
-}
+	"github.com/twind/twind/internal/schema"
+)
 
 // MarshalJSON writes the flat object that MQTT, the API and replay share.
 func (s State) MarshalJSON() ([]byte, error) {
-	labels := stateLabels{s.Node, s.Axis, s.Time.UTC(), s.Seq, s.Simulated, s.ClockSynced,
-		s.Status, s.AlarmWord, s.MarkerWord, s.PositionQuality, s.WearQuality, nil, nil}
-	if s.WearNote != "" {
-		labels.WearNote = &s.WearNote
+	out := append(make([]byte, 0, 1024), '{')
+	for i := range stateFields {
+		f := &stateFields[i]
+		if f.Kind == schema.Quality && f.Text(&s) == "" {
+			continue // the state is from a version without this field
+		}
+		var err error
+		if out, err = appendJSON(append(append(append(out, '"'), f.Name...), `":`...), f, &s); err != nil {
+			return nil, fmt.Errorf("%s: %w", f.Name, err)
+		}
+		out = append(out, ',')
 	}
-	if !s.ReplaceBy.IsZero() {
-		labels.ReplaceBy = new(s.ReplaceBy.Format(time.DateOnly))
-	}
-	head, err := json.Marshal(labels)
-	if err != nil {
-		return nil, err
-	}
-	out := append(make([]byte, 0, 1024), head[:len(head)-1]...)
-	for _, f := range fields {
-		out = append(append(append(out, `,"`...), f.Name...), `":`...)
-		if v := *f.In(&s); math.IsNaN(v) {
-			out = append(out, "null"...)
-		} else {
-			out = strconv.AppendFloat(out, v, 'f', -1, 64)
+	return append(out[:len(out)-1], '}'), nil
+}
+
+func appendJSON(out []byte, f *schema.Field[State], s *State) ([]byte, error) {
+	switch f.Kind {
+	case schema.Number:
+		if v := *f.Float(s); !math.IsNaN(v) {
+			return strconv.AppendFloat(out, v, 'f', -1, 64), nil
+		}
+	case schema.Whole:
+		return strconv.AppendUint(out, f.Whole(s), 10), nil
+	case schema.Flag:
+		return strconv.AppendBool(out, f.Value(s).Bool()), nil
+	case schema.Instant:
+		out, err := f.Time(s).UTC().AppendText(append(out, '"'))
+		return append(out, '"'), err
+	default:
+		if text := f.Text(s); text != "" || f.Label {
+			quoted, err := json.Marshal(text)
+			return append(out, quoted...), err
 		}
 	}
-	return append(out, '}'), nil
+	return append(out, "null"...), nil
 }
 
 // UnmarshalJSON reads what MarshalJSON writes.
 func (s *State) UnmarshalJSON(data []byte) error {
-	var l stateLabels
-	var members map[string]any
-	if err := json.Unmarshal(data, &l); err != nil {
-		return err
-	}
+	var members map[string]json.RawMessage
 	if err := json.Unmarshal(data, &members); err != nil {
 		return err
 	}
-	*s = State{Node: l.Node, Axis: l.Axis, Time: l.Time, Seq: l.Seq, Simulated: l.Simulated, ClockSynced: l.ClockSynced,
-		Status: l.Status, AlarmWord: l.AlarmWord, MarkerWord: l.MarkerWord, PositionQuality: l.PositionQuality, WearQuality: l.WearQuality}
-	if l.WearNote != nil {
-		s.WearNote = *l.WearNote
-	}
-	if l.ReplaceBy != nil {
-		var err error
-		if s.ReplaceBy, err = time.Parse(time.DateOnly, *l.ReplaceBy); err != nil {
-			return fmt.Errorf("replace_by: %w", err)
+	*s = State{}
+	for i := range stateFields {
+		f := &stateFields[i]
+		if f.Kind == schema.Number {
+			*f.Float(s) = math.NaN()
 		}
-	}
-	for _, f := range fields {
-		v, known := members[f.Name].(float64)
-		if !known {
-			v = math.NaN()
+		if member, given := members[f.Name]; given {
+			if err := readJSON(member, f, s); err != nil {
+				return fmt.Errorf("%s: %w", f.Name, err)
+			}
 		}
-		*f.In(s) = v
 	}
 	return nil
+}
+
+// readJSON leaves the member as it is for a null.
+func readJSON(member []byte, f *schema.Field[State], s *State) error {
+	if f.Kind != schema.Date {
+		return json.Unmarshal(member, f.Value(s).Addr().Interface())
+	}
+	var day *string
+	err := json.Unmarshal(member, &day)
+	if err == nil && day != nil {
+		*f.Time(s), err = time.Parse(time.DateOnly, *day)
+	}
+	return err
 }

@@ -90,11 +90,21 @@ channels:
     parameters:
       node: {$ref: "#/components/parameters/node"}
       axis: {$ref: "#/components/parameters/axis"}
-      field: {description: The number's name in the state.}
+      field: {description: The field's name in docs/tags.md.}
     messages:
       value:
         contentType: text/plain
         payload: {type: string, pattern: "^(-?[0-9]+(\\.[0-9]+)?|NaN)$"}
+  wearNote:
+    address: twind/{node}/{axis}/value/wear_note
+    description: If mqtt.values.fields lists it, why the wear is not measured, on change. Empty while there is no note.
+    parameters:
+      node: {$ref: "#/components/parameters/node"}
+      axis: {$ref: "#/components/parameters/axis"}
+    messages:
+      wearNote:
+        contentType: text/plain
+        payload: {type: string}
   command:
     address: twind/{node}/{axis}/command
     description: With mqtt.commands, a request to acknowledge, shelve or unshelve. One found retained is ignored.
@@ -141,6 +151,10 @@ operations:
   sendValue:
     action: send
     channel: {$ref: "#/channels/value"}
+    bindings: {mqtt: {qos: 0, retain: true}}
+  sendWearNote:
+    action: send
+    channel: {$ref: "#/channels/wearNote"}
     bindings: {mqtt: {qos: 0, retain: true}}
   receiveCommand:
     action: receive

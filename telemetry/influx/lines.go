@@ -1,12 +1,15 @@
 package influx
 
 import (
+	"cmp"
 	"hash/crc32"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/twind/twind/internal/schema"
 	"github.com/twind/twind/twin"
 )
 
@@ -42,6 +45,16 @@ func (e *encoder[T]) encode(records []T) lines {
 
 var fields = twin.Fields()
 
+// otherFields are a sample's fields that are not floats, by kind. The other labels are its tags and its time.
+var otherFields = func() []schema.Field[twin.State] {
+	type field = schema.Field[twin.State]
+	others := slices.DeleteFunc(schema.Of[twin.State](), func(f field) bool {
+		return f.Kind == schema.Number || f.Label && f.Kind != schema.Whole
+	})
+	slices.SortStableFunc(others, func(a, b field) int { return cmp.Compare(a.Kind, b.Kind) })
+	return others
+}()
+
 // series is the text of an axis's last sample. Most numbers stay the same
 // from one sample to the next, and formatting them is most of the work.
 type series struct {
@@ -65,17 +78,18 @@ func sampleEncoder() *encoder[twin.State] {
 
 func (last *series) appendSample(line []byte, s *twin.State) []byte {
 	line = append(line, last.head...)
-	// Counts are signed integers, since InfluxDB 1.8 refuses unsigned ones.
-	line = strconv.AppendUint(append(line, "seq="...), s.Seq, 10)
-	line = strconv.AppendInt(append(line, "i,status="...), int64(s.Status), 10)
-	line = strconv.AppendUint(append(line, "i,alarm_word="...), uint64(s.AlarmWord), 10)
-	line = strconv.AppendUint(append(line, "i,marker_word="...), uint64(s.MarkerWord), 10)
-	line = strconv.AppendBool(append(line, "i,simulated="...), s.Simulated)
-	line = strconv.AppendBool(append(line, ",clock_synced="...), s.ClockSynced)
-	line = appendText(line, "position_quality", string(s.PositionQuality))
-	if !s.ReplaceBy.IsZero() {
-		line = append(s.ReplaceBy.AppendFormat(append(line, `,replace_by="`...), time.DateOnly), '"')
+	first := len(line)
+	for i := range otherFields {
+		switch f := &otherFields[i]; f.Kind {
+		case schema.Whole: // signed, since InfluxDB 1.8 refuses unsigned integers
+			line = append(strconv.AppendUint(appendName(line, f.Name), f.Whole(s), 10), 'i')
+		case schema.Flag:
+			line = strconv.AppendBool(appendName(line, f.Name), f.Value(s).Bool())
+		default:
+			line = appendText(line, f.Name, f.Text(s))
+		}
 	}
+	line = slices.Delete(line, first, first+1) // the first field's comma
 	for i, field := range fields {
 		if value := *field.In(s); value != last.values[i] || last.texts[i] == nil {
 			last.values[i], last.texts[i] = value, appendNumber(last.texts[i][:0], field.Name, &value)

@@ -54,6 +54,18 @@ func TestFieldTypesAreFixed(t *testing.T) {
 	}
 }
 
+func TestWearQualityAndNoteAreWrittenWhenASampleHasThem(t *testing.T) {
+	old, estimated := idleState(start), idleState(start)
+	estimated.WearQuality, estimated.WearNote = twin.Estimated, `Marker "a\b", alone.`
+	lines := sampleEncoder().encode([]twin.State{estimated, old})
+	if want := `,wear_quality="estimated",wear_note="Marker \"a\\b\", alone.",`; !strings.Contains(lines.slice(0, 1), want) {
+		t.Errorf("no %s in %s", want, lines.slice(0, 1))
+	}
+	if strings.Contains(lines.slice(1, 2), "wear_") {
+		t.Errorf("a sample from before the field existed is %s", lines.slice(1, 2))
+	}
+}
+
 func TestEventsOfOneInstantGetTheirOwnTimes(t *testing.T) {
 	times := map[string]bool{}
 	ids := []string{"a-41", "a-42", "left", "right", "99999999999999999999999"}

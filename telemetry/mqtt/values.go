@@ -8,6 +8,7 @@ import (
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/schema"
 	"github.com/twind/twind/twin"
 )
 
@@ -19,9 +20,7 @@ var decimalsByUnit = map[string]int{"mm": 3, "mm/s": 1, "rpm": 1, "N": 1, "rev":
 
 const otherDecimals = 6
 
-var qualityCodes = map[twin.Quality]float64{twin.Unknown: 0, twin.Estimated: 1, twin.Measured: 2}
-
-// valueRules says which numbers get a topic, and when they are sent.
+// valueRules says which fields get a topic, and when they are sent.
 type valueRules struct {
 	fields    []valueField
 	heartbeat time.Duration
@@ -29,15 +28,19 @@ type valueRules struct {
 }
 
 type valueField struct {
-	name         string
-	read         func(*twin.State) float64
+	schema.Field[twin.State]
 	stepsPerUnit float64
 	deadband     float64
 }
 
+type value struct {
+	number float64
+	text   string
+}
+
 // valueTopics is what one axis's value topics hold.
 type valueTopics struct {
-	sent     []float64 // by field; nil on a new connection
+	sent     []value // by field; nil on a new connection
 	beats    uint64
 	nextBeat time.Duration
 }
@@ -46,21 +49,17 @@ func newValueRules(cfg *configs.BareValues) *valueRules {
 	if cfg == nil {
 		return nil
 	}
-	rules := &valueRules{heartbeat: cfg.Heartbeat, unknown: []byte(cfg.Unknown), fields: []valueField{
-		{name: "status", stepsPerUnit: 1, read: func(s *twin.State) float64 { return float64(s.Status) }},
-		{name: "marker_word", stepsPerUnit: 1, read: func(s *twin.State) float64 { return float64(s.MarkerWord) }},
-		{name: "position_quality", stepsPerUnit: 1, read: func(s *twin.State) float64 { return qualityCodes[s.PositionQuality] }},
-	}}
-	for _, field := range twin.Fields() {
-		if len(cfg.Fields) > 0 && !slices.Contains(cfg.Fields, field.Name) {
+	rules := &valueRules{heartbeat: cfg.Heartbeat, unknown: []byte(cfg.Unknown)}
+	for _, field := range schema.Figures[twin.State]() {
+		wanted := field.AlwaysBare() || slices.Contains(cfg.Fields, field.Name) || len(cfg.Fields) == 0 && field.Kind == schema.Number
+		if !wanted || field.Name == "alarm_word" { // which goes with the alarms, ahead of any sample
 			continue
 		}
 		decimals, ok := decimalsByUnit[field.Unit]
 		if !ok {
 			decimals = otherDecimals
 		}
-		read := func(s *twin.State) float64 { return *field.In(s) }
-		rules.fields = append(rules.fields, valueField{field.Name, read, math.Pow10(decimals), cfg.Deadbands[field.Name]})
+		rules.fields = append(rules.fields, valueField{field, math.Pow10(decimals), cfg.Deadbands[field.Name]})
 	}
 	return rules
 }
@@ -68,27 +67,37 @@ func newValueRules(cfg *configs.BareValues) *valueRules {
 func (r *valueRules) sendChanges(conn *pacedConn, a *axis, state *twin.State) {
 	all := a.values.sent == nil
 	if all {
-		a.values.sent = make([]float64, len(r.fields))
+		a.values.sent = make([]value, len(r.fields))
 	}
-	for i, field := range r.fields {
-		value := math.Round(field.read(state)*field.stepsPerUnit) / field.stepsPerUnit
-		if value == 0 {
-			value = 0 // not -0
-		}
-		if !all && !field.changed(a.values.sent[i], value) {
+	for i := range r.fields {
+		field := &r.fields[i]
+		sent, now := a.values.sent[i], field.read(state)
+		if !all && sent.text == now.text && !field.changed(sent.number, now.number) {
 			continue
 		}
-		a.values.sent[i] = value
+		a.values.sent[i] = now
 		payload := r.unknown
-		if !math.IsNaN(value) {
-			payload = strconv.AppendFloat(nil, value, 'f', -1, 64)
+		if field.Kind == schema.Text {
+			payload = []byte(now.text) // an empty one also clears the retained topic
+		} else if !math.IsNaN(now.number) {
+			payload = strconv.AppendFloat(nil, now.number, 'f', -1, 64)
 		}
-		conn.send(mqttconn.Message{Topic: a.root + "value/" + field.name, Payload: payload, Retained: true})
+		conn.send(mqttconn.Message{Topic: a.root + "value/" + field.Name, Payload: payload, Retained: true})
 	}
 }
 
+func (f *valueField) read(state *twin.State) value {
+	switch f.Kind {
+	case schema.Text:
+		return value{text: f.Text(state)}
+	case schema.Number:
+		return value{number: math.Round(f.Number(state)*f.stepsPerUnit)/f.stepsPerUnit + 0} // adding 0 turns -0 into 0
+	}
+	return value{number: f.Number(state)}
+}
+
 // changed lets no deadband hide that a number became unknown, or that an axis stopped.
-func (f valueField) changed(sent, value float64) bool {
+func (f *valueField) changed(sent, value float64) bool {
 	if math.IsNaN(sent) || math.IsNaN(value) {
 		return math.IsNaN(sent) != math.IsNaN(value)
 	}

@@ -36,6 +36,26 @@ func TestValuesAreSentOnChangePastTheirDeadband(t *testing.T) {
 	expect(t, "a field not asked for", watcher.Payloads(valueTopic+"thrust_n"))
 }
 
+func TestWearQualityIsAlwaysSentAndTheRestOnlyIfListed(t *testing.T) {
+	t.Parallel()
+	for listed, notes := range map[string][]string{"speed_rpm": nil, "wear_note": {"", "Add a tacho.", ""}} {
+		f := newFixture(t, configs.MQTT{Values: &configs.BareValues{Fields: []string{listed}, Heartbeat: time.Second, Unknown: "NaN"}}, 1)
+		watcher := f.run()
+		for i, quality := range []twin.Quality{twin.Estimated, twin.Estimated, twin.Measured} {
+			state := sample("x0", uint64(i+1))
+			if state.WearQuality = quality; quality == twin.Estimated {
+				state.WearNote = "Add a tacho."
+			}
+			f.sink.Sample(state)
+		}
+		watcher.Await(valueTopic+"heartbeat", 3)
+		expect(t, "quality", watcher.Payloads(valueTopic+"wear_quality"), "0", "1", "2")
+		expect(t, "note", watcher.Payloads(valueTopic+"wear_note"), notes...)
+		expect(t, "a flag", watcher.Payloads(valueTopic+"simulated"))
+		f.stop()
+	}
+}
+
 func TestAnIdleAxisSendsNoValueButItsHeartbeat(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t, configs.MQTT{Values: &configs.BareValues{Heartbeat: 5 * time.Second, Unknown: "NaN"}}, 1)

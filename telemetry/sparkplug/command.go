@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	wire "google.golang.org/protobuf/encoding/protowire"
@@ -89,8 +90,8 @@ func (n *node) writeNode(w write) error {
 
 func (n *node) writeDevice(d *device, w write) error {
 	index := indexOf(w.name)
-	if first := d.live.firstAlias; w.name == "" && first != 0 && w.alias-first < uint64(len(definitions)) {
-		index = int(w.alias - first)
+	if w.name == "" && w.alias != 0 {
+		index = slices.IndexFunc(definitions, func(def definition) bool { return d.live.aliases.of(&def) == w.alias })
 	}
 	command := twin.Command{Action: twin.Acknowledge, By: "Sparkplug host"}
 	switch offset := index - alarmIndex(0); {

@@ -65,7 +65,7 @@ func newDaemon(t testing.TB, cfg *configs.Config) *daemon {
 		host:   &auditor{t: t, aliases: cfg.Sparkplug.Aliases, devices: len(cfg.Axes)},
 		states: map[string]*twin.State{}, alarms: map[string][]twin.Alarm{}}
 	for _, axis := range cfg.Axes {
-		d.states[axis.Name] = &twin.State{Axis: axis.Name, Time: d.start, PositionQuality: twin.Measured,
+		d.states[axis.Name] = &twin.State{Axis: axis.Name, Time: d.start, PositionQuality: twin.Measured, WearQuality: twin.Measured,
 			ThrustN: 102.9, RemainingH: 4000, LifeUsedPerDay: 0.005, GuideDeflectionMM: math.NaN()}
 		for _, rule := range alarm.Rules() {
 			d.alarms[axis.Name] = append(d.alarms[axis.Name], twin.Alarm{Axis: axis.Name, Name: rule.Name, Acknowledged: true})

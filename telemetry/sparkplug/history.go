@@ -103,7 +103,7 @@ func (s *session) sendWindow() window {
 			d.past = nil
 		default:
 			if d.past == nil {
-				d.past = newReporter(d.live.firstAlias, s.cfg.Heartbeat)
+				d.past = newReporter(d.live.aliases, s.cfg.Heartbeat)
 			}
 			add(d, d.past.pastSample(lists[d], record))
 		}

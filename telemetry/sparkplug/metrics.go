@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/twind/twind/internal/schema"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )
@@ -12,49 +13,18 @@ import (
 type definition struct {
 	name, unit string
 	datatype   datatype
-	policy
-	read func(*twin.State) value // nil where the value does not come from a sample
+	slot       int // what its alias is made from
+	change     schema.Change
+	badWith    uint32                  // the bit of the alarm that makes its quality bad
+	read       func(*twin.State) value // nil where the value does not come from a sample
 }
 
-// policy says when a change is worth a message.
-type policy struct {
-	// The deadband is the larger of these: one in the metric's unit, one a
-	// share of the value last sent. A share alone always lets a stop through.
-	deadband, share float64
-	slow            bool   // looked at only with the wear, or at a heartbeat
-	spoiledBy       uint32 // the bit of the alarm that makes its quality bad
-}
-
-func (p policy) exceeded(old, now value) bool {
+// exceeded tells whether a change is worth a message.
+func (d *definition) exceeded(old, now value) bool {
 	if old.null() || now.null() {
 		return old.null() != now.null()
 	}
-	return old.text != now.text || math.Abs(now.number-old.number) > max(p.deadband, p.share*math.Abs(old.number))
-}
-
-func policyOf(field string) policy {
-	sensors, wear := alarmBit(alarm.SensorFault), alarmBit(alarm.WearUnknown)
-	switch field {
-	case "position_mm":
-		return policy{deadband: 0.1, spoiledBy: sensors}
-	case "velocity_mm_s", "speed_rpm", "peak_speed_rpm":
-		return policy{share: 0.01, spoiledBy: sensors}
-	case "thrust_n", "peak_thrust_n":
-		return policy{deadband: 1, share: 0.01, spoiledBy: sensors}
-	case "deflection_mm", "guide_deflection_mm":
-		return policy{deadband: 0.001, share: 0.01}
-	case "bushing_slope_rad":
-		return policy{deadband: 1e-6, share: 0.01}
-	case "revolutions", "travel_km", "operating_h", "life_used", "slip_mm", "replace_by":
-		return policy{slow: true, spoiledBy: wear}
-	case "remaining_rev", "remaining_km", "remaining_h":
-		return policy{slow: true, share: 0.001, spoiledBy: wear}
-	case "life_used_per_day":
-		return policy{slow: true, share: 0.05}
-	case "lead_forward_mm", "lead_reverse_mm":
-		return policy{slow: true, share: 0.0001}
-	}
-	return policy{slow: true, share: 0.001}
+	return old.text != now.text || math.Abs(now.number-old.number) > max(d.change.Least, d.change.Percent/100*math.Abs(old.number))
 }
 
 // The metrics of each alarm, in order.
@@ -77,36 +47,54 @@ var (
 	acknowledgeAllIndex = indexOf("Device Control/Acknowledge")
 )
 
+// define lists the state's figures, then from heartbeatIndex on the metrics that no sample gives.
 func define() []definition {
 	var all []definition
-	add := func(name, unit string, t datatype, p policy, read func(*twin.State) value) {
-		all = append(all, definition{name, unit, t, p, read})
+	for row, f := range schema.Of[twin.State]() {
+		if f.Label || f.Name == "alarm_word" {
+			continue
+		}
+		d := definition{name: f.Name, unit: f.Unit, slot: laterFieldSlots + row, change: f.Change}
+		d.datatype, d.read = reader(&f)
+		if f.BadWith != "" {
+			d.badWith = alarmBit(alarm.Name(f.BadWith))
+		}
+		all = append(all, d)
 	}
-	for _, f := range twin.Fields() {
-		add(f.Name, f.Unit, typeDouble, policyOf(f.Name), func(s *twin.State) value { return value{number: *f.In(s)} })
+	all = append(all, definition{name: "heartbeat", datatype: typeInt64},
+		definition{name: "Device Control/Acknowledge", datatype: typeBoolean}, definition{name: "alarm_word", datatype: typeInt32})
+	for i, rule := range rules {
+		folder, slot := "alarm/"+string(rule.Name)+"/", laterAlarmSlots+i*metricsPerAlarm
+		all = append(all,
+			definition{name: folder + "active", datatype: typeBoolean, slot: slot + alarmActive},
+			definition{name: folder + "acknowledged", datatype: typeBoolean, slot: slot + alarmAcknowledged},
+			definition{name: folder + "shelved", datatype: typeBoolean, slot: slot + alarmShelved},
+			definition{name: folder + "message", datatype: typeString, slot: slot + alarmMessage})
 	}
-	add("replace_by", "", typeDateTime, policyOf("replace_by"), func(s *twin.State) value {
-		if s.ReplaceBy.IsZero() {
+	keepFirstSlots(all)
+	return all
+}
+
+func reader(f *schema.Field[twin.State]) (datatype, func(*twin.State) value) {
+	number := func(s *twin.State) value { return value{number: f.Number(s)} }
+	switch {
+	case f.Kind == schema.Number:
+		return typeDouble, number
+	case f.Kind == schema.Flag:
+		return typeBoolean, number
+	case f.Kind == schema.Whole && f.Short():
+		return typeInt32, number
+	case f.Kind == schema.Whole:
+		return typeInt64, number
+	case f.Kind == schema.Date:
+		return typeDateTime, func(s *twin.State) value { return value{number: 1000 * f.Number(s)} }
+	}
+	return typeString, func(s *twin.State) value {
+		if f.Kind == schema.Quality && f.Text(s) == "" {
 			return value{number: math.NaN()}
 		}
-		return value{number: float64(s.ReplaceBy.UnixMilli())}
-	})
-	add("position_quality", "", typeString, policy{}, func(s *twin.State) value { return value{text: string(s.PositionQuality)} })
-	add("status", "", typeInt32, policy{}, func(s *twin.State) value { return value{number: float64(s.Status)} })
-	add("marker_word", "", typeInt64, policy{}, func(s *twin.State) value { return value{number: float64(s.MarkerWord)} })
-	add("simulated", "", typeBoolean, policy{}, func(s *twin.State) value { return boolean(s.Simulated) })
-	add("clock_synced", "", typeBoolean, policy{}, func(s *twin.State) value { return boolean(s.ClockSynced) })
-	add("heartbeat", "", typeInt64, policy{}, nil)
-	add("Device Control/Acknowledge", "", typeBoolean, policy{}, nil)
-	add("alarm_word", "", typeInt32, policy{}, nil)
-	for _, rule := range rules {
-		folder := "alarm/" + string(rule.Name) + "/"
-		add(folder+"active", "", typeBoolean, policy{}, nil)
-		add(folder+"acknowledged", "", typeBoolean, policy{}, nil)
-		add(folder+"shelved", "", typeBoolean, policy{}, nil)
-		add(folder+"message", "", typeString, policy{}, nil)
+		return text(f.Text(s))
 	}
-	return all
 }
 
 func indexOf(name string) int {

@@ -2,6 +2,7 @@ package sparkplug
 
 import (
 	"math"
+	"strings"
 	"time"
 
 	wire "google.golang.org/protobuf/encoding/protowire"
@@ -65,6 +66,9 @@ func boolean(b bool) value {
 	}
 	return value{}
 }
+
+// text mends its argument, since a strict decoder refuses a whole payload for one bad byte.
+func text(s string) value { return value{text: strings.ToValidUTF8(s, "\uFFFD")} }
 
 // metric is one entry of a payload. An empty name, alias or unit is left out.
 type metric struct {

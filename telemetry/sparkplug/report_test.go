@@ -75,6 +75,42 @@ func TestBirthHoldsThePresentStateWithUnitsQualityAndNulls(t *testing.T) {
 	})
 }
 
+// The file has each metric of the first release: its aliases on two axes, datatype, name and unit.
+func TestReleasedMetricsKeepTheirAliasesAndTypes(t *testing.T) {
+	onFakeClock(t, func(t *testing.T, d *daemon) {
+		d.connect()
+		births := d.host.take()
+		for line := range strings.Lines(readAll(t, "testdata/released_metrics.txt")) {
+			columns := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+			for axis, birth := range births[1:3] {
+				p, _ := birth.point(columns[3])
+				want(t, columns[3], fmt.Sprint(p.datatype, " ", p.unit), columns[2]+" "+columns[4])
+				if d.cfg.Sparkplug.Aliases {
+					want(t, columns[3], fmt.Sprint(p.alias), columns[axis])
+				}
+			}
+		}
+	})
+}
+
+func TestWearQualityAndNoteGoOutWithTheNextSample(t *testing.T) {
+	onFakeClock(t, func(t *testing.T, d *daemon) {
+		d.connect()
+		d.host.take()
+		for _, step := range []struct {
+			quality twin.Quality
+			note    string
+		}{{twin.Estimated, "Add a tacho."}, {twin.Measured, ""}} {
+			d.sample("feeder", func(s *twin.State) { s.WearQuality, s.WearNote = step.quality, step.note })
+			pass(time.Second)
+			data := d.host.take()[0]
+			quality, _ := data.point("wear_quality")
+			note, _ := data.point("wear_note")
+			want(t, "values", [2]any{quality.value, note.value}, [2]any{string(step.quality), step.note})
+		}
+	})
+}
+
 func TestOnlyChangesPastTheDeadbandAreSent(t *testing.T) {
 	onFakeClock(t, func(t *testing.T, d *daemon) {
 		d.connect()

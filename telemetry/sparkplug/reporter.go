@@ -1,7 +1,6 @@
 package sparkplug
 
 import (
-	"strings"
 	"time"
 
 	"github.com/twind/twind/twin"
@@ -13,10 +12,10 @@ const wearInterval = 10 * time.Second
 // reporter reports one axis by exception: it remembers what a host was told,
 // and encodes what has changed. Live data and history have one each.
 type reporter struct {
-	firstAlias uint64 // 0 for no aliases
-	heartbeat  time.Duration
-	told       []told // by definition
-	alarmWord  uint32
+	aliases   aliases
+	heartbeat time.Duration
+	told      []told // by definition
+	alarmWord uint32
 	// The periods in which the slow metrics were last looked at.
 	wearPeriod, heartbeatPeriod int64
 
@@ -30,8 +29,8 @@ type told struct {
 	ever, bad bool
 }
 
-func newReporter(firstAlias uint64, heartbeat time.Duration) *reporter {
-	return &reporter{firstAlias: firstAlias, heartbeat: heartbeat, told: make([]told, len(definitions))}
+func newReporter(aliases aliases, heartbeat time.Duration) *reporter {
+	return &reporter{aliases: aliases, heartbeat: heartbeat, told: make([]told, len(definitions))}
 }
 
 func (r *reporter) begin(list []byte, at time.Time, historical bool) {
@@ -118,7 +117,7 @@ func (r *reporter) putState(s *twin.State, clock time.Duration) {
 		r.wearPeriod, r.heartbeatPeriod = wearPeriod, heartbeatPeriod
 	}
 	for i := range heartbeatIndex {
-		if d := &definitions[i]; slowToo || !d.slow {
+		if d := &definitions[i]; slowToo || !d.change.Slow {
 			r.put(i, d.read(s))
 		}
 	}
@@ -136,15 +135,14 @@ func (r *reporter) putAlarm(a *twin.Alarm) {
 	r.put(first+alarmMessage, messageOf(a))
 }
 
-// messageOf mends the text, since a strict decoder refuses a whole payload for one bad byte.
-func messageOf(a *twin.Alarm) value { return value{text: strings.ToValidUTF8(a.Message, "\uFFFD")} }
+func messageOf(a *twin.Alarm) value { return text(a.Message) }
 
 func (r *reporter) changed(index int, v value) bool {
 	return definitions[index].exceeded(r.told[index].value, v)
 }
 
 func (r *reporter) bad(index int, v value) bool {
-	return v.null() || r.alarmWord&definitions[index].spoiledBy != 0
+	return v.null() || r.alarmWord&definitions[index].badWith != 0
 }
 
 // put encodes a metric if it is news. Good quality goes without saying, but
@@ -160,9 +158,7 @@ func (r *reporter) put(index int, v value) {
 func (r *reporter) encode(index int, v value, rated, bad bool) {
 	d, m := &definitions[index], r.stamp
 	m.datatype, m.value, m.rated, m.bad = d.datatype, v, rated, bad
-	if r.firstAlias != 0 {
-		m.alias = r.firstAlias + uint64(index)
-	}
+	m.alias = r.aliases.of(d)
 	if r.inBirth || m.alias == 0 {
 		m.name = d.name
 	}

@@ -22,8 +22,7 @@ import (
 )
 
 const (
-	namespace  = "spBv1.0"
-	bdSeqAlias = 1 // the devices' aliases follow it
+	namespace = "spBv1.0"
 	// An axis is dead after three sample intervals with no sample, but no sooner than this.
 	leastSilence = 10 * time.Second
 )
@@ -86,11 +85,7 @@ func New(cfg *configs.Config, plant telemetry.Plant, samples telemetry.Queue[twi
 	folded := map[string]string{}
 	for i := range cfg.Axes {
 		name := cfg.Axes[i].Name
-		var firstAlias uint64
-		if n.cfg.Aliases {
-			firstAlias = bdSeqAlias + 1 + uint64(i*len(definitions))
-		}
-		d := &device{name: name, dataTopic: n.topic("DDATA", name), heard: heard{at: time.Now()}, live: newReporter(firstAlias, n.cfg.Heartbeat)}
+		d := &device{name: name, dataTopic: n.topic("DDATA", name), heard: heard{at: time.Now()}, live: newReporter(aliases{on: n.cfg.Aliases, axis: i}, n.cfg.Heartbeat)}
 		n.devices, n.named[name] = append(n.devices, d), d
 		if other, clash := folded[strings.ToLower(name)]; clash {
 			log.Warn("two axes' names differ only in case, and some Sparkplug hosts will take them for one; rename one", "axis", name, "other", other)

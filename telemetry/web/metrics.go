@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/twind/twind/internal/schema"
 	"github.com/twind/twind/twin"
 )
 
@@ -44,41 +45,40 @@ func family(out chan<- prometheus.Metric, kind prometheus.ValueType, name, help 
 
 const gauge, counter = prometheus.GaugeValue, prometheus.CounterValue
 
+var figures = schema.Figures[twin.State]()
+
 func (c collector) collectAxes(out chan<- prometheus.Metric) {
 	states := c.states()
-	for _, field := range twin.Fields() {
-		name, factor := metricName(field)
-		figure := family(out, gauge, "axis_"+name, "From the state's "+field.Name+".", "axis")
-		for i := range states {
-			figure(factor**field.In(&states[i]), states[i].Axis)
-		}
+	for _, field := range figures {
+		collectField(out, &field, states)
 	}
-	status := family(out, gauge, "axis_status", "NAMUR NE 107: 0 normal, 1 failure, 2 function check, 3 out of specification, 4 maintenance required.", "axis")
-	simulated := family(out, gauge, "axis_simulated", "1 for a simulated axis.", "axis")
-	replaceBy := family(out, gauge, "axis_replace_by_timestamp_seconds", "When the screw will reach its rated life.", "axis")
 	alarms := family(out, gauge, "alarm_open", "1 for each alarm that needs or has a person's attention, by its state.", "axis", "alarm", "severity", "state")
 	for i := range states {
-		state := &states[i]
-		status(float64(state.Status), state.Axis)
-		simulated(oneIf(state.Simulated), state.Axis)
-		if !state.ReplaceBy.IsZero() {
-			replaceBy(float64(state.ReplaceBy.Unix()), state.Axis)
-		}
-		for _, a := range c.openAlarms(state.Axis) {
-			alarms(1, state.Axis, string(a.Name), string(a.Severity), alarmState(a))
+		for _, a := range c.openAlarms(states[i].Axis) {
+			alarms(1, a.Axis, string(a.Name), string(a.Severity), alarmState(a))
 		}
 	}
 }
 
-// metricName follows Prometheus, which counts time in seconds and spells them out.
-func metricName(field twin.Field) (name string, factor float64) {
-	if name, ok := strings.CutSuffix(field.Name, "_h"); ok {
-		return name + "_seconds", 3600
+func collectField(out chan<- prometheus.Metric, field *schema.Field[twin.State], states []twin.State) {
+	name, factor := field.Metric()
+	help := field.Doc + "."
+	switch field.Kind {
+	case schema.Text:
+		info := family(out, gauge, name, help, "axis", "text")
+		for i := range states {
+			if text := field.Text(&states[i]); text != "" {
+				info(1, states[i].Axis, strings.ToValidUTF8(text, "\uFFFD"))
+			}
+		}
+		return
+	case schema.Quality:
+		help += " 0 is unknown, 1 estimated and 2 measured."
 	}
-	if name, ok := strings.CutSuffix(field.Name, "_s"); ok {
-		return name + "_per_second", 1
+	figure := family(out, gauge, name, help, "axis")
+	for i := range states {
+		figure(factor*field.Number(&states[i]), states[i].Axis)
 	}
-	return field.Name, 1
 }
 
 // alarmState names an open alarm's place in the ISA-18.2 life cycle.

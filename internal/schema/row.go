@@ -1,0 +1,74 @@
+// Package schema is the table of a state's fields: one row says all there is to
+// say of one. The JSON, every sink, the schema and the manual's tables follow it.
+//
+// Package twin reads the table too, so the table cannot name twin.State. A row
+// finds its member by name instead: see Of.
+package schema
+
+import (
+	"math"
+	"strings"
+)
+
+// Kind is the sort of value that a field holds.
+type Kind int
+
+// The kinds, each with the Go type of its member.
+const (
+	Number  Kind = iota // float64; NaN when not known
+	Whole               // an integer that is never negative
+	Flag                // bool
+	Quality             // one of Qualities; empty in a sample stored before the field existed
+	Text                // string; empty when there is nothing to say
+	Date                // time.Time; zero when not known
+	Instant             // time.Time
+)
+
+// Qualities are the words of a Quality. Where only numbers can go, a word's index stands for it.
+var Qualities = []string{"unknown", "estimated", "measured"}
+
+// Row is one field.
+type Row struct {
+	Name, Unit string
+	Doc        string // one sentence with no full stop, for the schema and the manual
+	Kind       Kind
+	Label      bool    // it tells samples apart, and says nothing about the axis
+	Signed     bool    // a Number can be negative
+	Max        float64 // the largest Whole; 0 for no limit
+	Register   int     // its offset in an axis's Modbus registers; 0 for none
+	Change     Change
+	BadWith    string // the alarm during which Sparkplug calls the value bad
+}
+
+// Change says when Sparkplug reports a new value: when it is further from the
+// last one than both deadbands. Percent alone always lets a stop through.
+type Change struct {
+	Least   float64 // in the field's unit
+	Percent float64 // of the value last sent
+	Slow    bool    // look at it only with the wear, or at a heartbeat
+}
+
+// Short tells whether every value fits 16 bits.
+func (r *Row) Short() bool {
+	return r.Kind == Flag || r.Kind == Quality || r.Kind == Whole && r.Max > 0 && r.Max <= math.MaxUint16
+}
+
+// AlwaysBare tells whether the field has a bare MQTT topic whatever mqtt.values.fields says.
+func (r *Row) AlwaysBare() bool { return !r.Label && (r.Kind == Whole || r.Kind == Quality) }
+
+// Metric is the field's name after "twind_" in Prometheus, which counts time in
+// seconds and spells them out. The factor turns the field's value into the metric's.
+func (r *Row) Metric() (name string, factor float64) {
+	name, factor = "axis_"+r.Name, 1
+	switch {
+	case r.Kind == Date:
+		name += "_timestamp_seconds"
+	case r.Kind == Text:
+		name += "_info"
+	case r.Unit == "h":
+		name, factor = strings.TrimSuffix(name, "_h")+"_seconds", 3600
+	case r.Unit == "mm/s":
+		name = strings.TrimSuffix(name, "_s") + "_per_second"
+	}
+	return name, factor
+}

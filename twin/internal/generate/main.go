@@ -1,0 +1,47 @@
+// Generate writes what follows from the table of alarms and the table of a
+// state's fields: the JSON Schemas, and the manual's tables.
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/twind/twind/internal/generated"
+)
+
+func main() { generated.Write("..", files()) }
+
+func files() []generated.File {
+	return []generated.File{
+		generated.Between("docs/contract/alarm.schema.json", `"alarm": {"enum": [`, "]", alarmNames()),
+		generated.Between("docs/contract/state.schema.json", `"properties": {`+"\n", `    "t_s"`, stateProperties()),
+		generated.Section("docs/alarms.md", "alarms", alarmTable()),
+		generated.Section("docs/alarms.md", "defaults", defaultsTable()),
+		generated.Section("docs/tags.md", "meanings", meaningTable()),
+		generated.Section("docs/tags.md", "tags", tagTable()),
+		generated.Section("docs/sparkplug.md", "deadbands", deadbandTable()),
+	}
+}
+
+// table is a Markdown table.
+type table struct{ strings.Builder }
+
+func newTable(headings ...string) *table {
+	t := &table{}
+	t.add(headings...)
+	t.WriteString(strings.Repeat("|---", len(headings)) + "|\n")
+	return t
+}
+
+func (t *table) add(cells ...string) {
+	for _, cell := range cells {
+		t.WriteString(strings.TrimRight("| "+strings.ReplaceAll(cell, "|", `\|`), " ") + " ")
+	}
+	t.WriteString("|\n")
+}
+
+func code(text string) string { return "`" + text + "`" }
+
+func quotedList(words []string) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprintf("%q", words), "[]"), " ", ", ")
+}

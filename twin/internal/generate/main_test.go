@@ -1,0 +1,13 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/twind/twind/internal/generated"
+)
+
+func TestTheSchemasAndTheManualFollowTheTables(t *testing.T) {
+	if err := generated.Check("../../..", files()); err != nil {
+		t.Error(err)
+	}
+}
