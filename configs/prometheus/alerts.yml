@@ -14,6 +14,15 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.axis }} reaches its rated life within 30 days; order a screw"
+      # Unknown wear is an alarm already. An axis with markers alone is always estimated: silence it, or add a tacho.
+      - alert: TwindWearEstimated
+        expr: twind_axis_wear_quality == 1
+        for: 1h
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $labels.axis }}: the wear is only estimated, and so is the date to replace the screw"
+          description: >-
+            {{ range printf "twind_axis_wear_note_info{instance=%q,axis=%q}" $labels.instance $labels.axis | query }}{{ .Labels.text }}{{ end }}
       - alert: TwindLostEdges
         expr: increase(twind_lost_edges_total[15m]) > 0
         labels: {severity: warning}

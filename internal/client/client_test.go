@@ -65,6 +65,17 @@ func TestABackupThatIsCutShortLeavesNoFile(t *testing.T) {
 	}
 }
 
+func TestStatusGivesEachWearNoteOnce(t *testing.T) {
+	text := Status{Axes: []twin.State{
+		{Axis: "a", WearQuality: twin.Estimated, WearNote: "Add a tacho."},
+		{Axis: "b", WearQuality: twin.Measured},
+		{Axis: "c", WearQuality: twin.Estimated, WearNote: "Add a tacho."},
+	}}.String()
+	if strings.Count(text, "  estimated\n") != 2 || !strings.Contains(text, "  estimated\n\nThe wear of a, c is not measured:\n  Add a tacho.\n\nNo open") {
+		t.Error(text)
+	}
+}
+
 func TestWhatIsNotKnownIsADash(t *testing.T) {
 	var state twin.State
 	if err := state.UnmarshalJSON([]byte(`{"axis": "x", "status": 1}`)); err != nil {

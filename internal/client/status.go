@@ -6,6 +6,7 @@ import (
 	"math"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/twind/twind/internal/table"
@@ -53,11 +54,11 @@ var statusWords = map[twin.Status]string{
 	twin.OutOfSpecification: "out of specification", twin.MaintenanceRequired: "maintenance required",
 }
 
-// AxisTable lays out the axes alone.
+// AxisTable lays out the axes, without their alarms.
 func (s Status) AxisTable() string {
 	axes := table.Table{
-		{"axis", "status", "position", "speed", "life used", "run", "left", "replace by"},
-		{"", "", "mm", "rpm", "%", "h", "h", ""},
+		{"axis", "status", "position", "speed", "life used", "run", "left", "replace by", "wear"},
+		{"", "", "mm", "rpm", "%", "h", "h", "", ""},
 	}
 	for _, state := range s.Axes {
 		name, date := state.Axis, "-"
@@ -68,9 +69,25 @@ func (s Status) AxisTable() string {
 			date = state.ReplaceBy.Format(time.DateOnly)
 		}
 		axes.Add(name, statusWords[state.Status], figure(state.PositionMM, 0), figure(state.SpeedRPM, 0),
-			figure(100*state.LifeUsed, 1), figure(state.OperatingH, 0), figure(state.RemainingH, 0), date)
+			figure(100*state.LifeUsed, 1), figure(state.OperatingH, 0), figure(state.RemainingH, 0), date, string(state.WearQuality))
 	}
-	return axes.String()
+	return axes.String() + s.wearNotes()
+}
+
+// wearNotes gives each note once, under the axes that share it.
+func (s Status) wearNotes() (text string) {
+	var notes []string
+	axes := map[string][]string{}
+	for _, state := range s.Axes {
+		if state.WearNote != "" && axes[state.WearNote] == nil {
+			notes = append(notes, state.WearNote)
+		}
+		axes[state.WearNote] = append(axes[state.WearNote], state.Axis)
+	}
+	for _, note := range notes {
+		text += fmt.Sprintf("\nThe wear of %s is not measured:\n%s", strings.Join(axes[note], ", "), table.Wrap("  ", note))
+	}
+	return text
 }
 
 func standing(a twin.Alarm) string {

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/twind/twind/twin"
 )
 
 // play runs the demo for two minutes of a fake clock, which has no network.
@@ -61,6 +63,14 @@ func TestOnATerminalTheLiveLineIsRedrawnInPlace(t *testing.T) {
 	}
 	if n := strings.Count(fmt.Sprint(shown), "life left"); n != 1 || !strings.HasSuffix(shown[len(shown)-1], "LIFE_LOW") {
 		t.Errorf("want one live line, at the bottom:\n%s", strings.Join(shown, "\n"))
+	}
+}
+
+func TestEstimatedWearIsMarkedAndExplained(t *testing.T) {
+	state := twin.State{At: 5 * time.Second, LifeUsed: 0.25, WearQuality: twin.Estimated, WearNote: "Add a tacho."}
+	if text := qualityLines(&state) + liveLine(&state); !strings.HasPrefix(text, " 0:05  The wear is estimated.\n       Add a tacho.\n") ||
+		!strings.Contains(text, "life left ~75.0") {
+		t.Error(text)
 	}
 }
 

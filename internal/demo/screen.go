@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/twind/twind/internal/table"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
@@ -17,7 +18,8 @@ import (
 const (
 	redrawEvery = 200 * time.Millisecond
 	printEvery  = time.Second // where the line cannot be redrawn
-	lineWidth   = 79
+	lineWidth   = table.LineWidth
+	indent      = "       " // past the time
 )
 
 // screen keeps a live line below all that is printed.
@@ -37,6 +39,7 @@ func (s *screen) follow(ctx context.Context, plant telemetry.Plant, axis string,
 	}
 	tick := time.NewTicker(every)
 	defer tick.Stop()
+	quality := twin.Measured
 	for {
 		select {
 		case <-ctx.Done():
@@ -44,7 +47,12 @@ func (s *screen) follow(ctx context.Context, plant telemetry.Plant, axis string,
 		case event := <-events:
 			fmt.Fprint(s.above(s.out), eventLines(event))
 		case <-tick.C:
-			if state, _ := plant.State(axis); s.show(liveLine(&state)) != nil {
+			state, _ := plant.State(axis)
+			if state.WearQuality != quality {
+				quality = state.WearQuality
+				fmt.Fprint(s.above(s.out), qualityLines(&state))
+			}
+			if s.show(liveLine(&state)) != nil {
 				return
 			}
 		}
@@ -91,31 +99,32 @@ func liveLine(s *twin.State) string {
 	if active == nil {
 		active = []string{"ok"}
 	}
-	return fmt.Sprintf("%s  %4s mm  %4s/%.0f rpm  %3s N  life left %s %%, %s h  %s", minutes(s.At),
+	var about string
+	if s.WearQuality == twin.Estimated {
+		about = "~"
+	}
+	return fmt.Sprintf("%s  %4s mm  %4s/%.0f rpm  %3s N  life left %s%s %%, %s h  %s", minutes(s.At),
 		number(s.PositionMM, 0), number(s.SpeedRPM, 0), s.AllowableSpeedRPM, number(math.Abs(s.ThrustN), 0),
-		number(100*(1-s.LifeUsed), 5), number(s.RemainingH, 0), strings.Join(active, " "))
+		about, number(100*(1-s.LifeUsed), 5), number(s.RemainingH, 0), strings.Join(active, " "))
 }
 
 func eventLines(e twin.Event) string {
 	text := fmt.Sprintf("%s  %s %s%s: %s\n", minutes(e.At), strings.ToUpper(string(e.Kind)), e.Alarm, e.Action, e.Message)
 	for _, rule := range alarm.Rules() {
 		if rule.Name == e.Alarm && e.Kind == twin.Raised {
-			text += wrap("       ", rule.Advice)
+			text += table.Wrap(indent, rule.Advice)
 		}
 	}
 	return text
 }
 
-func wrap(indent, text string) string {
-	var lines string
-	line := indent
-	for _, word := range strings.Fields(text) {
-		if len(line)+len(word) > lineWidth {
-			lines, line = lines+strings.TrimRight(line, " ")+"\n", indent
-		}
-		line += word + " "
+// qualityLines tells that the wear has become more certain, or less.
+func qualityLines(s *twin.State) string {
+	text := fmt.Sprintf("%s  The wear is %s.\n", minutes(s.At), s.WearQuality)
+	if s.WearNote != "" {
+		text += table.Wrap(indent, s.WearNote)
 	}
-	return lines + strings.TrimRight(line, " ") + "\n"
+	return text
 }
 
 func minutes(d time.Duration) string {

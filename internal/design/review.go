@@ -56,6 +56,10 @@ type Review struct {
 	GuideDeflectionMM  Number `json:"guide_deflection_mm"`
 	BushingSlopeRad    Number `json:"bushing_slope_rad"`
 
+	// What the sensors can tell of the wear at best. An axis with no sensors has neither.
+	WearQuality twin.Quality `json:"wear_quality,omitempty"`
+	WearNote    string       `json:"wear_note,omitempty"`
+
 	Checks []Check `json:"checks"`
 
 	mechanics physics.Axis
@@ -79,8 +83,23 @@ func NewReview(cfg twin.Config) Review {
 			shaftChecks(a, worst, cfg.MaxSagMM), guideChecks(a.Guides, worst, cfg.MaxSagMM), sensorChecks(a, cfg.Sensors)),
 	}
 	r.OK = len(r.with(Broken)) == 0
+	if seesMotion(cfg.Sensors) {
+		state := twin.New(cfg, twin.Memory{}, deaf{}).State()
+		r.WearQuality, r.WearNote = state.WearQuality, state.WearNote
+	}
 	return r
 }
+
+func seesMotion(s twin.Layout) bool {
+	return s.Tacho != nil || s.Scale != nil || len(s.Markers) > 0 || s.Position || s.Speed
+}
+
+// deaf observes a twin that never runs.
+type deaf struct{}
+
+func (deaf) Sample(*twin.State) {}
+func (deaf) Alarm(twin.Alarm)   {}
+func (deaf) Event(twin.Event)   {}
 
 func (r Review) with(verdict Verdict) []Check {
 	return slices.DeleteFunc(slices.Clone(r.Checks), func(c Check) bool { return c.Verdict != verdict })
@@ -119,6 +138,12 @@ func (r Review) String() string {
 	out.WriteString(rows.String() + "\n" + r.findings())
 	if a.MeanSpeedRPM() == 0 {
 		out.WriteString("For the life in hours, set duty.cycles_per_min.\n")
+	}
+	if r.WearQuality != "" {
+		fmt.Fprintf(&out, "With these sensors the wear is %s.\n", r.WearQuality)
+	}
+	if r.WearNote != "" {
+		out.WriteString(table.Wrap("  ", r.WearNote))
 	}
 	if r.OK {
 		out.WriteString("No limit is broken.\n")

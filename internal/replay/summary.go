@@ -21,9 +21,12 @@ func (r *Result) String() string {
 		row("lead forward", s.LeadForwardMM, "mm")
 		row("lead in reverse", s.LeadReverseMM, "mm")
 		row("slip", s.SlipMM, "mm")
-		row("life used", s.LifeUsed*100, "%")
+		row("life used", s.LifeUsed*100, "%, "+string(s.WearQuality))
 		row("rated life", s.RatedLifeH, "h at this duty")
 		fmt.Fprintf(&out, "%s, at %.3f s\n%s\n", s.Axis, seconds(s.At), t)
+		if s.WearNote != "" {
+			fmt.Fprintf(&out, "  The wear is %s:\n%s\n", s.WearQuality, table.Wrap("    ", s.WearNote))
+		}
 	}
 	for _, warning := range r.Warnings {
 		fmt.Fprintf(&out, "Warning: %s\n\n", warning)

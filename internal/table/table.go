@@ -45,6 +45,22 @@ func (t Table) String() string {
 	return out.String()
 }
 
+// LineWidth fits a terminal of 80 columns.
+const LineWidth = 79
+
+// Wrap breaks text between words into indented lines of at most LineWidth.
+func Wrap(indent, text string) string {
+	var lines string
+	line := indent
+	for _, word := range strings.Fields(text) {
+		if line != indent && utf8.RuneCountInString(line+word) > LineWidth {
+			lines, line = lines+strings.TrimRight(line, " ")+"\n", indent
+		}
+		line += word + " "
+	}
+	return lines + strings.TrimRight(line, " ") + "\n"
+}
+
 // Number writes four significant digits, and every digit before the point.
 // From a million up it writes thousands as an exponent, as in 186.6e6. What is
 // not finite is a dash.

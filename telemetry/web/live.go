@@ -46,14 +46,16 @@ type frame struct {
 
 // row is an axis in the overview. Its figures are rounded, so it rarely changes.
 type row struct {
-	Axis       string      `json:"axis"`
-	Screw      string      `json:"screw"`
-	Simulated  bool        `json:"simulated,omitempty"`
-	Status     twin.Status `json:"status"`
-	LifeUsed   *float64    `json:"life_used"`
-	RemainingH *float64    `json:"remaining_h"`
-	ReplaceBy  string      `json:"replace_by,omitempty"`
-	Alarms     []rowAlarm  `json:"alarms,omitempty"`
+	Axis        string       `json:"axis"`
+	Screw       string       `json:"screw"`
+	Simulated   bool         `json:"simulated,omitempty"`
+	Status      twin.Status  `json:"status"`
+	LifeUsed    *float64     `json:"life_used"`
+	RemainingH  *float64     `json:"remaining_h"`
+	WearQuality twin.Quality `json:"wear_quality"`
+	WearNote    string       `json:"wear_note,omitempty"`
+	ReplaceBy   string       `json:"replace_by,omitempty"`
+	Alarms      []rowAlarm   `json:"alarms,omitempty"`
 }
 
 type rowAlarm struct {
@@ -156,7 +158,7 @@ func (s *Server) fleetFiller() func(*frame) {
 func (s *Server) row(axis *configs.Axis) row {
 	state, _ := s.backend.State(axis.Name)
 	out := row{Axis: axis.Name, Screw: axis.Twin.Mechanics.Screw.Name, Simulated: state.Simulated, Status: state.Status,
-		LifeUsed: rounded(state.LifeUsed, 1000), RemainingH: rounded(state.RemainingH, 1)}
+		LifeUsed: rounded(state.LifeUsed, 1000), RemainingH: rounded(state.RemainingH, 1), WearQuality: state.WearQuality, WearNote: state.WearNote}
 	if !state.ReplaceBy.IsZero() {
 		out.ReplaceBy = state.ReplaceBy.Format(time.DateOnly)
 	}

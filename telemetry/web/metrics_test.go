@@ -23,6 +23,11 @@ func TestMetricsHoldTheAxesAndTheDaemon(t *testing.T) {
 		`twind_axis_position_mm{axis="feeder"} `,
 		`twind_axis_rated_life_seconds{axis="Z \"2\" <&> 50%?"} 1.749`, // 4,859 h
 		`twind_axis_revolutions{axis="Z \"2\" <&> 50%?"} 0`,
+		`twind_axis_wear_quality{axis="feeder"} 2`,
+		`twind_axis_wear_quality{axis="Z \"2\" <&> 50%?"} 1`,
+		`twind_axis_wear_note_info{axis="Z \"2\" <&> 50%?",text="`,
+		`twind_axis_status{axis="feeder"} `, `twind_axis_simulated{axis="feeder"} 1`,
+		`twind_axis_velocity_mm_per_second{axis="feeder"} `, `twind_axis_replace_by_timestamp_seconds{axis="feeder"} `,
 		`twind_alarm_open{alarm="overspeed",axis="feeder",severity="warning",state="unacknowledged"} 1`,
 		`twind_sink_connected{sink="mqtt"} 0`,
 		`twind_sink_sent_total{sink="mqtt"} 1`,
@@ -39,7 +44,7 @@ func TestMetricsHoldTheAxesAndTheDaemon(t *testing.T) {
 			t.Errorf("no %s", want)
 		}
 	}
-	if strings.Contains(metrics, `twind_axis_position_mm{axis="Z`) || strings.Contains(metrics, "NaN") {
+	if strings.Contains(metrics, `twind_axis_position_mm{axis="Z`) || strings.Contains(metrics, `note_info{axis="feeder"`) || strings.Contains(metrics, "NaN") {
 		t.Error("what is not known is reported")
 	}
 }

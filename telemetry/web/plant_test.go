@@ -24,7 +24,7 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// The second axis has an awkward name, and has not run.
+// The second axis has an awkward name and only markers, and has not run.
 const testConfig = `
 node: lab
 axes:
@@ -38,7 +38,10 @@ axes:
     external_force_n: 98
     duty: {max_speed_m_min: 14, cycles_per_min: 4}
     sensors: {backend: mock}
-  - {<<: *axis, name: 'Z "2" <&> 50%?', radial_load_n: 20}
+  - <<: *axis
+    name: 'Z "2" <&> 50%?'
+    radial_load_n: 20
+    sensors: {backend: mock, markers: [{name: home, at_mm: 0}, {name: end, at_mm: 1200}]}
 http: `
 
 const oddName, oddPath = `Z "2" <&> 50%?`, "Z%20%222%22%20%3C&%3E%2050%25%3F"

@@ -1,9 +1,10 @@
 // Life used, and when it will reach each reliability.
 
 import { headerRow, html, setText, whenChanged } from "./dom.js";
-import { calendarDate, dayMs, number, quantity, unknown } from "./format.js";
+import { calendarDate, dayMs, number, quantity, sentence, unknown } from "./format.js";
 import { bar } from "./gauges.js";
 import { wearLimits } from "./limits.js";
+import { isEstimated } from "./signs.js";
 
 export const caveat =
   "These are odds, not failure dates: at 90 %, nine in ten screws worked like this one run at least that long. " +
@@ -44,9 +45,17 @@ export function forecastTable(lines) {
   );
 }
 
+// Why the wear is not measured, and the mend.
+export function wearNote({ wear_quality, wear_note }) {
+  if (wear_quality === "measured") return null;
+  return html("p", { class: "doubt" }, html("b", {}, `The wear is ${wear_quality}. `), sentence(wear_note ?? ""));
+}
+
 export function lifeCard(design) {
   const [figure, unit, totals, table] = [html("b"), html("span"), html("small"), html("div")];
   const showForecast = whenChanged(table, forecastTable);
+  const doubt = html("div");
+  const showDoubt = whenChanged(doubt, wearNote);
   const scale = bar("%");
   const element = html(
     "section",
@@ -54,18 +63,20 @@ export function lifeCard(design) {
     html("header", {}, html("h2", {}, "Life"), totals),
     html("p", { class: "reading" }, figure, unit),
     scale.element,
+    doubt,
     table,
     html("p", { class: "note" }, caveat),
   );
   function update({ state, alarms }) {
     const used = state.life_used == null ? null : 100 * state.life_used;
-    setText(figure, number(used, 1));
+    setText(figure, (isEstimated(state) ? "≈\u00a0" : "") + number(used, 1));
     setText(unit, used == null ? "wear is not known" : "% of the rated life used");
     setText(
       totals,
       used == null ? "" : `${quantity(state.operating_h, "h")} and ${quantity(state.travel_km, "km", 1)} so far`,
     );
     scale.update(used, wearLimits(design), alarms);
+    showDoubt({ wear_quality: state.wear_quality, wear_note: state.wear_note });
     showForecast(forecast(design, state));
   }
   return { element, update };

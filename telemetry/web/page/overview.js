@@ -3,7 +3,7 @@
 import { axisLink } from "./api.js";
 import { arrange, headerRow, html, setText } from "./dom.js";
 import { calendarDate, count, fromNow, percent, quantity, title, unknown } from "./format.js";
-import { alarmChip, mostUrgentFirst, simulatedTag, statuses, statusSign, urgency } from "./signs.js";
+import { alarmChip, mostUrgentFirst, simulatedTag, statuses, statusSign, urgency, wearTag } from "./signs.js";
 
 const alarmUrgency = (row) => Math.max(0, ...(row.alarms ?? []).map(urgency));
 const needsAttention = (row) => row.status !== 0 || row.alarms?.some((alarm) => !alarm.shelved_until);
@@ -19,12 +19,12 @@ function worstFirst({ row: a }, { row: b }) {
   );
 }
 
-function lifeLeft(used) {
-  if (used == null) return "Not known";
-  const left = Math.max(1 - used, 0);
+function lifeLeft(row) {
+  if (row.life_used == null) return html("span", { title: row.wear_note }, "Not known");
+  const left = Math.max(1 - row.life_used, 0);
   const bar = html("i");
   bar.style.width = `${100 * left}%`;
-  return [html("span", { class: "meter" }, bar), html("b", {}, percent(left))];
+  return [html("span", { class: "meter" }, bar), html("b", {}, percent(left)), wearTag(row)].filter(Boolean);
 }
 
 // The name's cell is never rebuilt, so a link keeps the keyboard's focus.
@@ -43,7 +43,7 @@ function fill({ cells, row }, now) {
   const contents = [
     statusSign(row.status),
     mostUrgentFirst(row.alarms).map(alarmChip),
-    lifeLeft(row.life_used),
+    lifeLeft(row),
     quantity(row.remaining_h, "h"),
     row.replace_by ? [calendarDate(row.replace_by), html("small", {}, fromNow(row.replace_by, now))] : unknown,
   ];
@@ -52,6 +52,7 @@ function fill({ cells, row }, now) {
 
 function matches(row, wanted) {
   const words = [row.axis, row.screw, statuses[row.status].words, ...(row.alarms ?? []).map((a) => title(a.alarm))];
+  if (row.wear_quality !== "measured") words.push(`wear ${row.wear_quality}`);
   return words.join(" ").toLowerCase().includes(wanted);
 }
 
@@ -65,7 +66,8 @@ function headline(rows) {
 function nextReplacement(rows) {
   const [next] = rows.filter((row) => row.replace_by).sort((a, b) => compare(a.replace_by, b.replace_by));
   if (!next) return "Replacement dates appear once an axis has run.";
-  return `Next screw to replace: ${next.axis}, by ${calendarDate(next.replace_by)}.`;
+  const doubt = next.wear_quality === "measured" ? "" : ` Its wear is ${next.wear_quality}.`;
+  return `Next screw to replace: ${next.axis}, by ${calendarDate(next.replace_by)}.${doubt}`;
 }
 
 export function overview() {

@@ -6,7 +6,7 @@ import { describe } from "./axis.js";
 import { facts, html } from "./dom.js";
 import { eventName, remark } from "./event-table.js";
 import { calendarDate, count, moment, number, percent, quantity, sentence, title, unknown } from "./format.js";
-import { caveat, forecast, forecastTable } from "./life.js";
+import { caveat, forecast, forecastTable, wearNote } from "./life.js";
 import { icon, mostUrgentFirst, simulatedTag, statusSign } from "./signs.js";
 import { chartSet } from "./trends.js";
 
@@ -21,7 +21,7 @@ const greatest = ({ max }) => (max.some((value) => value != null) ? Math.max(...
 function figures(design, state, { series }) {
   const against = (value, limit, unit) => `${quantity(value, unit)} (limit ${number(limit)})`;
   return facts([
-    ["Life used", percent(state.life_used, 1)],
+    ["Life used", `${percent(state.life_used, 1)}, ${state.wear_quality}`],
     ["Replace by", state.replace_by ? calendarDate(state.replace_by) : unknown],
     ["Operating time", quantity(state.operating_h, "h")],
     ["Travel", quantity(state.travel_km, "km", 1)],
@@ -89,6 +89,7 @@ async function sheet(axis, { design, rules, node, version }, { state, alarms }) 
       html("p", { class: "muted" }, describe(design)),
     ),
     figures(design, state, past),
+    wearNote(state),
     section("Open alarms", alarmLines(mostUrgentFirst(alarms), rules)),
     section(
       "Forecast",
@@ -102,7 +103,7 @@ async function sheet(axis, { design, rules, node, version }, { state, alarms }) 
       {},
       ["Checked by", "Date", "Work order"].map((label) => html("small", {}, label)),
     ),
-  ];
+  ].filter(Boolean);
 }
 
 export function reportView(axis, hello) {

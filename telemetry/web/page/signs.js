@@ -45,6 +45,12 @@ export function statusSign(code) {
 export const simulatedTag = () =>
   html("span", { class: "tag", title: "No real sensor is behind these figures" }, "Simulated");
 
+export const isEstimated = (state) => state.wear_quality === "estimated";
+
+// Wear that is measured needs no sign.
+export const wearTag = ({ wear_quality, wear_note }) =>
+  wear_quality !== "measured" && html("span", { class: "tag", title: wear_note }, `Wear ${wear_quality}`);
+
 // An open alarm's place in its life cycle.
 export function phase(alarm) {
   if (alarm.shelved_until) return "shelved";
