@@ -29,12 +29,7 @@ type segment struct {
 
 func (s *segment) endS() float64 { return s.startS + s.lengthS }
 
-func (s *segment) revAfter(t float64) float64 {
-	if s.revS+s.accelRevS2*t < 0 { // it has stopped
-		t = s.revS / -s.accelRevS2
-	}
-	return t * (s.revS + s.accelRevS2*t/2)
-}
+func (s *segment) revAfter(t float64) float64 { return max(0, t*(s.revS+s.accelRevS2*t/2)) }
 
 // timeAt is when the shaft has turned rev into the segment.
 func (s *segment) timeAt(rev float64) float64 {
