@@ -47,3 +47,17 @@ func (a Alarm) suits(rule alarm.Rule) error {
 	}
 	return nil
 }
+
+// warnOfDeadbands names each deadband that the twin will not use.
+func (c *Config) warnOfDeadbands(axis *Axis, path string) {
+	for _, rule := range alarm.Rules() {
+		settings := axis.Twin.Alarms[rule.Name]
+		if settings.Deadband == nil {
+			continue
+		}
+		if used := rule.Trigger(&axis.Twin.Mechanics).With(settings); used.Deadband != *settings.Deadband {
+			c.warn("%s.alarms.%s.deadband: with %g and a limit of %.4g the alarm could never clear, so %.4g is used; give less, or change the limit",
+				path, rule.Name, *settings.Deadband, used.Limit, used.Deadband)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package configs
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -117,4 +118,30 @@ func TestAnAxisThatCannotBeBuiltIsRefused(t *testing.T) {
 	wantRefusal(t, "twind.yaml", changed("1200", "1501"), "axes[0].stroke_mm: 1501 is longer than span_mm, 1500")
 	wantRefusal(t, "twind.yaml", axisWith("custom", "lead_mm: 5"), "axes[0].screw: a custom screw needs lead_mm, rating_n and max_thrust_n")
 	wantRefusal(t, "twind.yaml", axisWith("custom", "lead_mm: 5", "rating_n: 5", "max_thrust_n: 5"), "axes[0].shaft: missing")
+}
+
+func TestEveryAlarmThatLoadsCanClear(t *testing.T) {
+	for section, c := range map[string]struct {
+		raising, clearing float64
+		warning           string
+	}{
+		"lead_drift: {limit: 0.4}":              {1, 0.29, ""},
+		"lead_drift: {limit: 0.51}":             {1, 0.35, ""},
+		"overspeed: {limit: 10}":                {20, 7, ""},
+		"life_low: {limit: 99.5}":               {99, 99.9, ""},
+		"slip: {deadband: 1}":                   {30, 0, "axes[0].alarms.slip.deadband: with 1 and a limit of 0 the alarm could never clear, so 0 is used"},
+		"lead_drift: {deadband: 2}":             {3, 1.4, "so 0.5 is used"},
+		"overspeed: {deadband: 900}":            {900, 800, "a limit of 871.7"},
+		"life_low: {limit: 30, deadband: 70}":   {10, 100, "so 1 is used"},
+		"lead_drift: {limit: 1, deadband: 0.9}": {2, 0.05, ""},
+	} {
+		text := minimal + "    alarms: {" + section + "}"
+		wantWarning(t, text, c.warning)
+		axis := parsed(t, "twind.yaml", text).Axes[0].Twin
+		rule := alarm.Rules()[slices.IndexFunc(alarm.Rules(), func(r alarm.Rule) bool { return strings.HasPrefix(section, string(r.Name)) })]
+		point := alarm.Point{Trigger: rule.Trigger(&axis.Mechanics).With(axis.Alarms[rule.Name])}
+		if !point.Update(0, c.raising) || !point.Update(time.Second, c.clearing) && !point.Update(time.Minute, c.clearing) {
+			t.Errorf("%s: %+v does not come at %g and go at %g", section, point.Trigger, c.raising, c.clearing)
+		}
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -20,7 +19,9 @@ import (
 // for each key, where Unmarshal would miss the variables that the file lacks.
 type binder struct {
 	settings *viper.Viper
-	dir      string // the config's folder
+	env      environment
+	config   *Config // for its warnings
+	dir      string  // the config's folder
 }
 
 func (b binder) section(target reflect.Value, value any, path string) error {
@@ -41,6 +42,7 @@ func (b binder) section(target reflect.Value, value any, path string) error {
 	if err := readSecrets(target, path); err != nil {
 		return err
 	}
+	b.warnOfEmptySecrets(target, given, path)
 	section, ok := target.Addr().Interface().(interface{ validate() error })
 	if !ok {
 		return nil
@@ -68,18 +70,19 @@ func sectionOf(value any, names []string, path string) (map[string]any, error) {
 
 func (b binder) key(target reflect.Value, k tags.Key, given map[string]any, path string) error {
 	value, present := given[k.Key]
-	inList := strings.Contains(path, "[")
 	if t := tags.Indirect(k.Type); t.Kind() == reflect.Struct {
-		if !present && !inList {
-			present = slices.ContainsFunc(variables(t, path), func(name string) bool { return os.Getenv(name) != "" })
-		}
-		if !present && k.Type.Kind() == reflect.Pointer {
+		if !present && k.Type.Kind() == reflect.Pointer && !b.env.sets(t, path) {
 			return nil
 		}
 		return b.value(target, k, value, path)
 	}
-	if !inList {
+	switch variable, _ := b.env.lookUp(path); {
+	case !strings.Contains(path, "["):
 		value = b.settings.Get(path)
+	case variable != "": // viper cannot reach into lists
+		value = variable
+	case value == nil && len(b.tableNames(k, nil, path)) > 0:
+		value = map[string]any{}
 	}
 	if text, ok := value.(written); ok && isPath(k) && text != "" && !filepath.IsAbs(string(text)) {
 		value = written(filepath.Join(b.dir, string(text)))
@@ -151,7 +154,7 @@ func (b binder) table(target reflect.Value, k tags.Key, value any, path string) 
 		return err
 	}
 	target.Set(reflect.MakeMap(target.Type()))
-	for _, name := range slices.Sorted(maps.Keys(given)) {
+	for _, name := range b.tableNames(k, given, path) {
 		entry := reflect.New(target.Type().Elem()).Elem()
 		if err := b.value(entry, k, given[name], join(path, name)); err != nil {
 			return err
@@ -161,36 +164,18 @@ func (b binder) table(target reflect.Value, k tags.Key, value any, path string) 
 	return nil
 }
 
-// readSecrets fills each Secret x of a section from its x_file. Of the two,
-// one set by a variable beats one in the config.
-func readSecrets(section reflect.Value, path string) error {
-	for _, k := range tags.Keys(section.Type()) {
-		if k.Type != reflect.TypeFor[Secret]() {
-			continue
+// tableNames lists the entries of a table that the file or a variable gives.
+func (b binder) tableNames(k tags.Key, given map[string]any, path string) []string {
+	names := slices.Collect(maps.Keys(given))
+	if k.Type.Kind() == reflect.Map && k.Type.Elem().Kind() == reflect.Struct {
+		for _, name := range k.Enum() {
+			if b.env.sets(k.Type.Elem(), join(path, name)) {
+				names = append(names, name)
+			}
 		}
-		secret, file := section.FieldByIndex(k.Index), section.FieldByName(k.Name+"File")
-		if !file.IsValid() || file.String() == "" {
-			continue
-		}
-		filePath := join(path, k.Key+"_file")
-		secretByVariable, fileByVariable := os.Getenv(envName(join(path, k.Key))) != "", os.Getenv(envName(filePath)) != ""
-		if secretByVariable && !fileByVariable {
-			continue
-		}
-		if secret.String() != "" && secretByVariable == fileByVariable {
-			return badKey(filePath, "%s is set too; keep one", k.Key)
-		}
-		text, err := readText(file.String())
-		if err != nil {
-			return badKey(filePath, "%v", err)
-		}
-		line := strings.TrimSpace(string(text))
-		if line == "" || strings.ContainsAny(line, "\r\n") {
-			return badKey(filePath, "%s must hold the %s alone, on one line", file.String(), k.Key)
-		}
-		secret.SetString(line)
 	}
-	return nil
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // within makes an error's key relative to the section above.

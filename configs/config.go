@@ -31,7 +31,21 @@ type Config struct {
 	Sparkplug      *Sparkplug    `key:"sparkplug" doc:"A Sparkplug B edge node, on the broker of mqtt."`
 	HTTP           *HTTP         `key:"http" doc:"The page, the API and the metrics."`
 
-	file string
+	file     string
+	warnings []string
+}
+
+// Warnings lists what is in the config, or the environment, but does not do what it seems to.
+func (c *Config) Warnings() []string {
+	all := make([]string, len(c.warnings))
+	for i, warning := range c.warnings {
+		all[i] = tidy(warning)
+	}
+	return all
+}
+
+func (c *Config) warn(format string, args ...any) {
+	c.warnings = append(c.warnings, fmt.Sprintf(format, args...))
 }
 
 func (c *Config) validate() error {
@@ -48,6 +62,9 @@ func (c *Config) validate() error {
 	if c.Sparkplug != nil && c.MQTT == nil {
 		return badKey("sparkplug", "needs the mqtt section, which names its broker")
 	}
+	if c.MQTT != nil && c.Broker != nil {
+		c.MQTT.defaultTo(c.Broker)
+	}
 	named := map[string]int{}
 	for i := range c.Axes {
 		axis, path := &c.Axes[i], fmt.Sprintf("axes[%d]", i)
@@ -58,6 +75,7 @@ func (c *Config) validate() error {
 			return badKey(path+".name", "axes[%d] is named %q too; each axis needs its own name", first, axis.Name)
 		}
 		named[axis.Name] = i
+		c.warnOfDeadbands(axis, path)
 		if err := axis.Sensors.fit(axis.StrokeMM); err != nil {
 			return within(path+".sensors", err)
 		}

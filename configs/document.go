@@ -13,22 +13,17 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// Aliases can make a small file stand for a huge or endless one.
-const (
-	maxValues = 500_000
-	maxDepth  = 32
-)
-
 // notWestern matches what other alphabets look like when read as Windows-1252.
 var notWestern = regexp.MustCompile(`[[:^ascii:]]{3}|[[:^ascii:]][^\pL[:ascii:]]|[^\pL[:ascii:]][[:^ascii:]]`)
 
 // document decodes a file for viper. Viper's own decoders would forget the
 // lines, let the last of two equal keys win, and turn the name 007 into 7.
 type document struct {
-	name   string
-	root   map[string]any // of map[string]any, []any, written and nil
-	lines  map[string]int // by path, such as axes[0].name
-	values int
+	name  string
+	root  map[string]any // of map[string]any, []any, written and nil
+	lines map[string]int // by path, such as axes[0].name
+	// values and textBytes count what has been read, for the limits.
+	values, textBytes int
 	// codePage says that the file is not Unicode, and was read as Windows-1252.
 	codePage bool
 }
@@ -60,10 +55,14 @@ func (d *document) Decode(text []byte, root map[string]any) error {
 }
 
 func (d *document) value(node *yaml.Node, path string, depth int) (any, error) {
-	if d.values++; d.values > maxValues || depth > maxDepth {
-		return nil, fmt.Errorf("more than %d values or %d levels; does an alias contain itself?", maxValues, maxDepth)
-	}
+	d.values, d.textBytes = d.values+1, d.textBytes+len(node.Value)
 	switch {
+	case d.values > maxValues:
+		return nil, errTooManyValues
+	case d.textBytes > maxTextBytes:
+		return nil, fmt.Errorf("its aliases make more than %d MiB of text; is it the right file?", maxTextBytes>>20)
+	case depth > maxDepth:
+		return nil, fmt.Errorf("more than %d levels; is it the right file, and does an alias contain itself?", maxDepth)
 	case node.Kind == yaml.AliasNode:
 		return d.value(node.Alias, path, depth+1)
 	case node.Kind == yaml.MappingNode:
@@ -96,6 +95,7 @@ func (d *document) list(node *yaml.Node, path string, depth int) ([]any, error) 
 func (d *document) section(node *yaml.Node, path string, depth int) (map[string]any, error) {
 	section := map[string]any{}
 	pairs := rejoinCommas(node)
+	d.values += (len(node.Content) - len(pairs)) / 2
 	// Merged keys come first, so that the section's own replace them.
 	for i := 0; i < len(pairs); i += 2 {
 		if pairs[i].Tag == "!!merge" {
@@ -111,6 +111,9 @@ func (d *document) section(node *yaml.Node, path string, depth int) (map[string]
 		}
 		key := strings.ToLower(strings.TrimSpace(pairs[i].Value))
 		keyPath := join(path, key)
+		if len(keyPath) > maxPathBytes {
+			return nil, fmt.Errorf("line %d: a key, with those that it is in, is longer than %d characters", pairs[i].Line, maxPathBytes)
+		}
 		d.lines[keyPath] = pairs[i].Line
 		if own[key] {
 			return nil, badKey(keyPath, "is given twice; remove one")
@@ -150,12 +153,13 @@ func rejoinCommas(mapping *yaml.Node) []*yaml.Node {
 	if mapping.Style&yaml.FlowStyle == 0 {
 		return mapping.Content
 	}
+	const longest = 1000 // each comma copies the value so far
 	var pairs []*yaml.Node
 	for i := 0; i < len(mapping.Content); i += 2 {
 		key, value := mapping.Content[i], mapping.Content[i+1]
 		if i > 0 && isNull(value) && value.Value == "" {
 			last := *pairs[len(pairs)-1]
-			if last.Line == key.Line && last.Column+utf8.RuneCountInString(last.Value)+1 == key.Column {
+			if len(last.Value) < longest && last.Line == key.Line && last.Column+utf8.RuneCountInString(last.Value)+1 == key.Column {
 				last.Value += "," + key.Value
 				pairs[len(pairs)-1] = &last
 				continue

@@ -91,3 +91,53 @@ func TestSecretsAreNeverShown(t *testing.T) {
 		}
 	}
 }
+
+func TestVariablesReachIntoLists(t *testing.T) {
+	for name, value := range map[string]string{
+		"TWIND_AXES_0_MASS_KG": "70", "TWIND_AXES_0_SENSORS_MARKERS_1_AT_MM": "900",
+		"TWIND_AXES_0_SENSORS_TACHO_PULSES_PER_REV": "2", "TWIND_AXES_0_ALARMS_LEAD_DRIFT_LIMIT": "3",
+	} {
+		t.Setenv(name, value)
+	}
+	text := withSensors("backend: mock, markers: [{at_mm: 0}, {at_mm: 600}]")
+	c := parsed(t, "twind.yaml", text)
+	axis := c.Axes[0].Twin
+	got := []any{axis.Mechanics.MassKg, axis.Sensors.Markers[1].AtMM, axis.Sensors.Tacho.PulsesPerRev, *axis.Alarms["lead_drift"].Limit, len(axis.Alarms), c.Warnings()}
+	if want := []any{70.0, 900.0, 2, 3.0, 1, []string{}}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	t.Setenv("TWIND_AXES_0_MASS_KG", "heavy")
+	wantRefusal(t, "twind.yaml", text, `TWIND_AXES_0_MASS_KG: axes[0].mass_kg: "heavy" is not a number`)
+}
+
+func wantWarning(t *testing.T, text, want string) {
+	t.Helper()
+	if got := strings.Join(parsed(t, "twind.yaml", text).Warnings(), "\n"); !strings.Contains(got, want) || (want == "") != (got == "") {
+		t.Errorf("%s\nwarns: %s\nwant: %s", text, got, want)
+	}
+}
+
+func TestAVariableThatDoesNothingGetsAWarning(t *testing.T) {
+	for entry, want := range map[string]string{
+		"TWIND_AXES_1_MASS_KG=7": "TWIND_AXES_1_MASS_KG sets nothing", "TWIND_AXES_0_MASS=7": "sets nothing",
+		"TWIND_AXES_X1_MASS_KG=7": "sets nothing", "TWIND_MQTT_HOSTNAME=b": "sets nothing",
+		"TWIND_HTTP_TOKEN=": "TWIND_HTTP_TOKEN is empty, so there is no token", "TWIND_HTTP_TOKEN_FILE=": "is empty",
+		"TWIND_MQTT_PASSWORD=": "", "TWIND_NODE=n": "", "TWIND_SERVICE_HOST=10.0.0.1": "", "TWIND_PORT=tcp://10.0.0.1:80": "", "TWIND_PORT_80_TCP_PROTO=tcp": "",
+	} {
+		t.Run(entry, func(t *testing.T) {
+			name, value, _ := strings.Cut(entry, "=")
+			t.Setenv(name, value)
+			wantWarning(t, minimal+"http:", want)
+		})
+	}
+}
+
+func TestAnEmptySecretGetsAWarning(t *testing.T) {
+	for section, want := range map[string]string{
+		`http: {token: ""}`: "http.token is empty, so there is no token", "http:\n  token:": "http.token is empty",
+		`influxdb: {token_file: ""}`: "influxdb.token_file is empty", `mqtt: {username: u, password: ""}`: "no password",
+		`http: {token: x, token_file: ""}`: "", "http:": "",
+	} {
+		wantWarning(t, minimal+section, want)
+	}
+}

@@ -2,9 +2,6 @@ package configs
 
 import (
 	"fmt"
-	"os"
-	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -12,43 +9,7 @@ import (
 	"github.com/twind/twind/configs/internal/tags"
 )
 
-const envPrefix = "TWIND"
-
 func isPath(k tags.Key) bool { return k.Key == "state_dir" || strings.HasSuffix(k.Key, "_file") }
-
-func envName(path string) string {
-	return envPrefix + "_" + strings.ToUpper(strings.ReplaceAll(path, ".", "_"))
-}
-
-// variables lists the environment variables that set the keys of a section.
-func variables(section reflect.Type, path string) []string {
-	var names []string
-	for _, k := range tags.Keys(section) {
-		switch t := tags.Indirect(k.Type); {
-		case t.Kind() == reflect.Struct:
-			names = append(names, variables(t, join(path, k.Key))...)
-		case t.Kind() != reflect.Slice || t.Elem().Kind() != reflect.Struct:
-			names = append(names, envName(join(path, k.Key)))
-		}
-	}
-	return names
-}
-
-// checkEnvironment refuses a misspelt variable. Others with the prefix pass,
-// since container platforms make up their own from a service's name.
-func checkEnvironment() error {
-	known := variables(reflect.TypeFor[Config](), "")
-	for _, entry := range os.Environ() {
-		name, value, _ := strings.Cut(entry, "=")
-		if !strings.HasPrefix(name, envPrefix+"_") || value == "" || slices.Contains(known, name) {
-			continue
-		}
-		if match, distance := nearest(name, known); distance <= 2 && strings.Count(name, "_") > 1 {
-			return fmt.Errorf("%s: no such variable; did you mean %s?", name, match)
-		}
-	}
-	return nil
-}
 
 func nearest(word string, choices []string) (match string, distance int) {
 	word = word[:min(len(word), 100)]

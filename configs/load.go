@@ -18,8 +18,6 @@ import (
 	"github.com/twind/twind/internal/textfile"
 )
 
-const maxFileBytes = 8 << 20
-
 // Load reads and checks a config file, as Parse does.
 func Load(path string) (*Config, error) {
 	data, err := readFile(path)
@@ -33,6 +31,14 @@ func Load(path string) (*Config, error) {
 // The name's extension picks TOML or JSON in place of YAML, and the paths in
 // the config are relative to its folder.
 func Parse(name string, data []byte) (*Config, error) {
+	config, err := parse(name, data)
+	if err != nil {
+		return nil, tidyError{err}
+	}
+	return config, nil
+}
+
+func parse(name string, data []byte) (*Config, error) {
 	// UTF-16 is not valid UTF-8 either, but has zero bytes.
 	doc := &document{name: name, lines: map[string]int{}, codePage: !utf8.Valid(data) && !slices.Contains(data, 0)}
 	settings := viper.NewWithOptions(viper.WithDecoderRegistry(doc), viper.EnvKeyReplacer(strings.NewReplacer(".", "_")))
@@ -45,14 +51,15 @@ func Parse(name string, data []byte) (*Config, error) {
 		}
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	if err := checkEnvironment(); err != nil {
+	config, env := &Config{file: name}, readEnvironment()
+	if err := env.checkSpelling(); err != nil {
 		return nil, err
 	}
-	config := &Config{file: name}
-	b := binder{settings: settings, dir: filepath.Dir(name)}
+	b := binder{settings: settings, env: env, config: config, dir: filepath.Dir(name)}
 	if err := b.section(reflect.ValueOf(config).Elem(), doc.root, ""); err != nil {
 		return nil, doc.locate(err)
 	}
+	config.warnings = append(config.warnings, env.unused()...)
 	return config, nil
 }
 

@@ -151,6 +151,39 @@ axes:
 	}
 }
 
+const tomlAxes = `
+store.outbox_mb = 0x10
+[[axes]]
+name = 1.10
+screw = 'SS13-15'
+span_mm = 1_500
+mounting = "fixed-fixed"
+stroke_mm = 1.2e3
+mass_kg = +50
+[axes.sensors.mock]
+seed = 7
+[axes.sensors]
+backend = "mock"
+markers = [{at_mm = 0}, {at_mm = 600, name = "mid"}]
+[[axes]]
+name = 1979-05-27
+screw = 'SS13-15'
+span_mm = 1500
+mounting = "fixed-fixed"
+stroke_mm = 1200
+mass_kg = 50
+sensors = {backend = "mock", tacho.pulses_per_rev = 2}
+`
+
+func TestTOMLsWaysToNestAndSpell(t *testing.T) {
+	c := parsed(t, "twind.toml", tomlAxes)
+	a, b := c.Axes[0], c.Axes[1]
+	got := []any{c.Store.OutboxMB, a.Name, a.SpanMM, a.StrokeMM, a.MassKg, a.Sensors.Mock.Seed, a.Sensors.Markers[1].Name, b.Name, b.Sensors.Tacho.PulsesPerRev}
+	if want := []any{16.0, "1.1", 1500.0, 1200.0, 50.0, 7, "mid", "1979-05-27", 2}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestRefusalsNameTheKeyAndTheMend(t *testing.T) {
 	for text, want := range map[string]string{
 		changed("span_mm", "spna_mm"):               "twind.yaml: axes[0].spna_mm: no such key; did you mean span_mm? (line 4)",
@@ -207,7 +240,13 @@ func TestRefusalsNameTheKeyAndTheMend(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"node = 'a'\nNODE = 'b'":    "node: is given twice",
-		"node = 'a'\nnode = 'b'":    "node is already defined",
+		"node = 'a'\nnode = 'b'":    "node: is given twice; remove one (line 2)",
+		"[http]\n[http]":            "http: is given twice; remove one (line 2)",
+		"axes = []\n[[axes]]":       "axes: is given twice",
+		"node = 1\nnode.a = 1":      "node: is given twice",
+		"[[axes]]\n\nnames = 1":     "axes[0].names: no such key; did you mean name? (line 3)",
+		"a = 010":                   "not valid TOML",
+		"a = [1,":                   "not valid TOML",
 		"[[axes]]\nspan_mm = 1,500": "line 2: span_mm: TOML has no commas in numbers",
 		"\n\nnode = a":              "line 3: not valid TOML",
 	} {
@@ -224,37 +263,24 @@ func plant(axes int) string {
 	return text.String()
 }
 
-func TestLimits(t *testing.T) {
-	if config := parsed(t, "twind.yaml", plant(1000)); config.Axes[999].Twin.Name != "X999" {
-		t.Errorf("the last of 1,000 axes is %+v", config.Axes[999])
-	}
-	wantRefusal(t, "twind.yaml", "axes:\n"+strings.Repeat("- {}\n", 5001), "axes: has 5001 entries; the limit is 5000")
-
-	doubling := "x-0: &a0 [a, a]\n"
-	for i := 1; i < 12; i++ {
-		doubling += fmt.Sprintf("x-%d: &a%[1]d [%s]\n", i, strings.Repeat(fmt.Sprintf("*a%d,", i-1), 9))
-	}
-	wantRefusal(t, "twind.yaml", doubling, "more than 500000 values")
-
-	huge := filepath.Join(t.TempDir(), "huge.yaml")
-	writeText(t, huge, strings.Repeat("#", maxFileBytes+1))
-	if _, err := Load(huge); err == nil || !strings.Contains(err.Error(), "limit of 8 MiB") {
-		t.Errorf("a huge file gave %v", err)
-	}
-}
-
 func FuzzParse(f *testing.F) {
 	f.Add(Sample(), ".yaml")
 	f.Add("a: &a {<<: *a, b: 1,2}", ".yaml")
 	f.Add(`{"axes": [{"name": "a", "sensors": {"markers": [null]}}]}`, ".json")
 	f.Add("[[axes]]\nname = 1979-05-27\n[http]", ".toml")
+	f.Add(tomlAxes, ".toml")
+	f.Add(withSensors("backend: mock, position: {}, mock: {job: [{to_mm: 5}], faults: [{kind: jump, size: 1}]}")+"broker:\nmqtt:", ".yaml")
 	f.Fuzz(func(t *testing.T, text, extension string) {
+		extension = "." + format(extension)
 		if strings.Contains(strings.ToLower(text), "_file") {
 			t.Skip("would read a file of the fuzzer's choosing")
 		}
 		config, err := Parse("twind"+extension, []byte(text))
 		if err == nil && len(config.Axes) == 0 || err != nil && !strings.HasPrefix(err.Error(), "twind") {
 			t.Errorf("got %+v, %v", config, err)
+		}
+		if err != nil {
+			wantShortLine(t, err)
 		}
 	})
 }

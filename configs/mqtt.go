@@ -47,7 +47,7 @@ func (b *Broker) validate() error {
 
 // MQTT is the broker that twind publishes to.
 type MQTT struct {
-	URL          string      `key:"url" default:"tcp://127.0.0.1:1883" doc:"The broker: tcp://, ssl://, ws:// or wss://."`
+	URL          string      `key:"url" doc:"The broker: tcp://, ssl://, ws:// or wss://. Default: the built-in broker if there is one, else tcp://127.0.0.1:1883."`
 	FailoverURLs []string    `key:"failover_urls" doc:"Brokers to try, in order, when url does not answer."`
 	ClientID     string      `key:"client_id" doc:"The client id, which no other client may use. Default: twind-<node>."`
 	Username     string      `key:"username" doc:"The user to log in as."`
@@ -57,6 +57,26 @@ type MQTT struct {
 	Prefix       string      `key:"prefix" default:"twind" doc:"The topic levels before the node's name, such as site/area/line."`
 	Commands     bool        `key:"commands" doc:"Obey acknowledge, shelve and unshelve on each axis's command topic."`
 	Values       *BareValues `key:"values" doc:"A topic for each number, for PLCs with no JSON parser."`
+
+	urlIsDefault bool
+}
+
+// defaultTo leads a section with no url to the built-in broker. For port 0 the
+// URL is left empty: only the daemon that starts the broker learns its port.
+func (m *MQTT) defaultTo(b *Broker) {
+	if !m.urlIsDefault {
+		return
+	}
+	host, port, _ := net.SplitHostPort(b.Listen) // validated
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	if m.URL = (&url.URL{Scheme: "tcp", Host: net.JoinHostPort(host, port)}).String(); strings.Trim(port, "0") == "" {
+		m.URL = ""
+	}
+	if m.Username == "" && len(m.FailoverURLs) == 0 { // other brokers must not be sent its password
+		m.Username, m.Password = b.Username, b.Password
+	}
 }
 
 // BareValues switches the value topics on.
@@ -121,6 +141,9 @@ func parseBrokerURL(text string) (*url.URL, error) {
 
 func (m *MQTT) validate() error {
 	const maxPrefixBytes = 256
+	if m.urlIsDefault = m.URL == ""; m.urlIsDefault {
+		m.URL = "tcp://127.0.0.1:1883"
+	}
 	m.Prefix = strings.Trim(m.Prefix, "/")
 	switch {
 	case m.Prefix == "" || strings.Contains(m.Prefix, "//"):

@@ -68,3 +68,20 @@ func TestCertificatesAreNotSilentlyLeftUnused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestMQTTWithNoURLFollowsTheBuiltInBroker(t *testing.T) {
+	const login = "username: u, password: p"
+	for sections, want := range map[string]string{
+		"mqtt:": "tcp://127.0.0.1:1883 ",
+		"mqtt:\nbroker: {listen: '127.0.0.1:1999'}":                                            "tcp://127.0.0.1:1999 ",
+		"mqtt:\nbroker: {listen: '[::1]:1999'}":                                                "tcp://[::1]:1999 ",
+		"mqtt:\nbroker: {listen: '127.0.0.1:0'}":                                               " ",
+		"mqtt:\nbroker: {listen: ':1999', " + login + "}":                                      "tcp://127.0.0.1:1999 up",
+		"mqtt: {failover_urls: other}\nbroker: {" + login + "}":                                "tcp://127.0.0.1:1883 ",
+		"mqtt: {url: 'tcp://127.0.0.1:1883'}\nbroker: {listen: '0.0.0.0:1999', " + login + "}": "tcp://127.0.0.1:1883 ",
+	} {
+		if m := parsed(t, "twind.yaml", minimal+sections).MQTT; m.URL+" "+m.Username+string(m.Password) != want {
+			t.Errorf("%s\ngave %s %s, want %s", sections, m.URL, m.Username, want)
+		}
+	}
+}

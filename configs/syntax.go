@@ -9,12 +9,14 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
 	"go.yaml.in/yaml/v3"
 )
 
 // parseSyntax reads any of the three formats into YAML's tree.
 func parseSyntax(format string, text []byte) (*yaml.Node, error) {
+	if err := checkPunctuation(text); err != nil {
+		return nil, err
+	}
 	switch text = tidySpace(text); {
 	case len(bytes.TrimSpace(text)) == 0:
 		return &yaml.Node{}, nil
@@ -26,7 +28,8 @@ func parseSyntax(format string, text []byte) (*yaml.Node, error) {
 	return parseYAML(text)
 }
 
-var quotedOrNoBreakSpace = regexp.MustCompile(`"(\\.|[^"\\\n])*"|'[^'\n]*'|\x{a0}`)
+// An escaped quote matches by itself, or a line of them would be searched again from each.
+var quotedOrNoBreakSpace = regexp.MustCompile(`\\"|"(\\.|[^"\\\n])*"|'[^'\n]*'|\x{a0}`)
 
 // tidySpace mends bare carriage returns, and the no-break spaces of text copied from a web page.
 func tidySpace(text []byte) []byte {
@@ -67,20 +70,6 @@ func parseYAML(text []byte) (*yaml.Node, error) {
 	}
 }
 
-func parseTOML(text []byte) (*yaml.Node, error) {
-	var table map[string]any
-	if err := toml.Unmarshal(text, &table); err != nil {
-		problem := strings.TrimPrefix(err.Error(), "toml: ")
-		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
-			line, _ := syntax.Position()
-			return nil, syntaxError("TOML", text, line, problem)
-		}
-		return nil, errors.New(problem)
-	}
-	tree := &yaml.Node{}
-	return tree, tree.Encode(table)
-}
-
 func parseJSON(text []byte) (*yaml.Node, error) {
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage))); ok {
 		line := 1 + bytes.Count(text[:max(0, syntax.Offset-1)], []byte("\n"))
@@ -116,8 +105,11 @@ func parseJSON(text []byte) (*yaml.Node, error) {
 // syntaxError names the key if the fault is a comma in its number. It quotes
 // no more of the line, which may hold a secret.
 func syntaxError(format string, text []byte, line int, problem string) error {
-	lines := bytes.Split(text, []byte("\n"))
-	if found := commaInNumber.FindSubmatch(lines[min(line, len(lines))-1]); found != nil {
+	for range line - 1 {
+		_, text, _ = bytes.Cut(text, []byte("\n"))
+	}
+	text, _, _ = bytes.Cut(text, []byte("\n"))
+	if found := commaInNumber.FindSubmatch(text); found != nil {
 		return fmt.Errorf("line %d: %s: %s has no commas in numbers; write 1500 or 1.5", line, found[1], format)
 	}
 	return fmt.Errorf("line %d: not valid %s: %s", line, format, problem)

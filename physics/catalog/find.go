@@ -100,6 +100,7 @@ func (p Parts) names() []string {
 // nearest picks the three names most like a part number: by the spelling of
 // the family, and by size, so that SN14 is near SN13 and far from SN4.
 func nearest(part string, names []string) []string {
+	part = part[:min(len(part), 100)] // comparing a whole file that was pasted in would take minutes
 	letters, digits, size := split(part)
 	distance := map[string]float64{}
 	for _, name := range names {

@@ -20,14 +20,38 @@ type Trigger struct {
 	Disabled          bool
 }
 
-// With returns the trigger as a user's settings change it.
+// defaultDeadbandShare is the most that a default deadband takes of the room to clear in.
+const defaultDeadbandShare = 0.25
+
+// With returns the trigger as a user's settings change it. The alarm can always
+// clear: a deadband that would prevent that is passed over, and the default one
+// shrinks to suit a new limit.
 func (t Trigger) With(s Settings) Trigger {
 	override(&t.Limit, s.Limit)
-	override(&t.Deadband, s.Deadband)
 	override(&t.OnDelay, s.OnDelay)
 	override(&t.OffDelay, s.OffDelay)
 	t.Disabled = s.Disabled
+	switch room := t.room(); {
+	case s.Deadband != nil && *s.Deadband < room:
+		t.Deadband = *s.Deadband
+	case s.Limit != nil:
+		t.Deadband = min(t.Deadband, defaultDeadbandShare*room)
+	}
 	return t
+}
+
+// room is how far a value can be from the limit on its good side. Values are
+// sizes, which are never negative, or with Below what is left of 100 %. Of a
+// limit outside that range nothing can be said.
+func (t Trigger) room() float64 {
+	room := t.Limit
+	if t.Below {
+		room = 100 - t.Limit
+	}
+	if room < 0 {
+		return math.Inf(1)
+	}
+	return room
 }
 
 func override[T any](value, with *T) {

@@ -5,6 +5,7 @@ package alarm
 import (
 	"time"
 
+	"github.com/twind/twind/physics"
 	"github.com/twind/twind/twin/internal/rules"
 )
 
@@ -50,6 +51,17 @@ func Rules() []Rule {
 		all[i] = Rule{Name(row.Name), Severity(row.Severity), row.Unit, row.Advice}
 	}
 	return all
+}
+
+// Trigger gives the default trigger on an axis, of a rule that has a Unit.
+func (r Rule) Trigger(axis *physics.Axis) Trigger {
+	for _, row := range rules.Table {
+		if row.Name == string(r.Name) {
+			limit := row.Limit.For(axis)
+			return Trigger{Limit: limit, Deadband: row.Deadband.Fixed + row.Deadband.Share*limit, Below: row.Below, OnDelay: row.OnDelay, OffDelay: row.OffDelay}
+		}
+	}
+	return Trigger{}
 }
 
 // Settings tune one alarm. A nil field keeps the default.
