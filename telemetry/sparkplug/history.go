@@ -75,7 +75,8 @@ func (s *session) catchUp(ctx context.Context) {
 	}
 }
 
-// sendWindow sends the next of what the host has missed, a message a device.
+// sendWindow sends the next of what the host has missed: for each device a
+// message of history, and then one that restates the present.
 func (s *session) sendWindow() window {
 	s.sendLive() // it goes first, and only then is it known what went live
 	var w window
@@ -103,7 +104,7 @@ func (s *session) sendWindow() window {
 			d.past = nil
 		default:
 			if d.past == nil {
-				d.past = newReporter(d.live.aliases, s.cfg.Heartbeat)
+				d.past = d.live.forHistory()
 			}
 			add(d, d.past.pastSample(lists[d], record))
 		}
@@ -111,6 +112,9 @@ func (s *session) sendWindow() window {
 	for _, d := range order {
 		s.revive(d)
 		s.sendData(d, lists[d])
+		s.list = d.live.restate(s.list[:0])
+		s.sendData(d, s.list)
+		w.bytes += len(s.list)
 	}
 	for _, d := range s.devices {
 		d.sentLive.beginConfirming()

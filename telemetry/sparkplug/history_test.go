@@ -31,11 +31,42 @@ func TestAnOutageIsSentAsHistoryAndNothingElseIs(t *testing.T) {
 		d.travel(7, 8)
 		all := d.host.take()
 		past := series(all, "position_mm", historical)
-		want(t, "live", values(series(all, "position_mm", live)), "1 2 3 7 8")
+		want(t, "live, with the birth's 6 restated", values(series(all, "position_mm", live)), "1 2 3 6 7 8")
 		want(t, "historical", values(past), "4 5 6")
 		want(t, "time of the first", past[0].at.Equal(outage), true)
 		want(t, "an unchanged figure in the history", values(series(all, "thrust_n", historical)), "102.9")
 		want(t, "samples kept", d.unacknowledged(), 0)
+	})
+}
+
+// Eclipse Tahu's host keeps the last point of each metric, historical or not.
+func TestAHostThatTakesHistoryForThePresentEndsUpRight(t *testing.T) {
+	onFakeClock(t, func(t *testing.T, d *daemon) {
+		d.alarm("feeder", alarm.SensorFault, true)
+		for i := range 3000 { // several windows
+			d.move("feeder", float64(i))
+		}
+		pass(time.Second)
+		d.alarm("feeder", alarm.SensorFault, false)
+		d.states["feeder"].PositionMM, d.states["feeder"].Time = -1, time.Now()
+		d.connect()
+		pass(5 * time.Second)
+		all := d.host.take()
+		born, windows := all[1], 0
+		for i, m := range all {
+			if m.verb != "DDATA" || !m.points[0].historical {
+				continue
+			}
+			windows++
+			for _, past := range m.points {
+				present, _ := born.point(past.name)
+				p, ok := all[i+1].point(past.name)
+				if !ok || p.historical || p.value != present.value || p.at.Before(past.at) || present.quality >= 0 && p.quality != present.quality {
+					t.Fatalf("%s is restated as %+v, and is %+v", past.name, p, present)
+				}
+			}
+		}
+		want(t, "several windows", windows > 1, true)
 	})
 }
 
@@ -75,7 +106,7 @@ func TestAnAlarmBetweenTwoSamplesOfAnOutageShowsInTheHistory(t *testing.T) {
 		if values(points) != "true false" || !points[0].at.Equal(raised) || points[1].at.Sub(raised) != 200*time.Millisecond {
 			t.Errorf("the history is %+v", points)
 		}
-		want(t, "sent live", len(series(all, "alarm/overspeed/active", live)), 0)
+		want(t, "live, only the present", values(series(all, "alarm/overspeed/active", live)), "false")
 		want(t, "the alarm heard before", len(series(all, "alarm/slip/active", historical)), 0)
 	})
 }
@@ -119,7 +150,7 @@ func TestASampleOlderThanTheBirthIsHistory(t *testing.T) {
 		d.move("feeder", 1)
 		pass(time.Second)
 		all := d.host.take()
-		want(t, "live", values(series(all, "position_mm", live)), "")
+		want(t, "live, only the birth's restated", values(series(all, "position_mm", live)), "0")
 		want(t, "historical", values(series(all, "position_mm", historical)), "1")
 	})
 }
@@ -135,7 +166,8 @@ func TestLiveDataNeverWaitsBehindHistory(t *testing.T) {
 		d.move("feeder", -1)
 		pass(0)
 		early := d.host.take()
-		want(t, "live", values(series(early, "position_mm", live))+values(series(early, "alarm/overspeed/active", live)), "-1true")
+		want(t, "live, after what the first window restated", values(series(early, "position_mm", live)), "19999 -1")
+		want(t, "the alarm", values(series(early, "alarm/overspeed/active", live)), "false true")
 		if ahead := series(early, "position_mm", historical); len(ahead) > backlog/10 {
 			t.Errorf("%d stored samples went ahead of it", len(ahead))
 		}

@@ -15,6 +15,9 @@ type reporter struct {
 	aliases   aliases
 	heartbeat time.Duration
 	told      []told // by definition
+	// inHistory marks the metrics that are yet to be restated. An axis's two reporters share it.
+	inHistory []bool
+	liveAt    time.Time // of the last live message
 	alarmWord uint32
 	// The periods in which the slow metrics were last looked at.
 	wearPeriod, heartbeatPeriod int64
@@ -30,11 +33,21 @@ type told struct {
 }
 
 func newReporter(aliases aliases, heartbeat time.Duration) *reporter {
-	return &reporter{aliases: aliases, heartbeat: heartbeat, told: make([]told, len(definitions))}
+	return &reporter{aliases: aliases, heartbeat: heartbeat, told: make([]told, len(definitions)), inHistory: make([]bool, len(definitions))}
+}
+
+// forHistory makes the reporter of a run of the same axis's stored samples.
+func (r *reporter) forHistory() *reporter {
+	past := newReporter(r.aliases, r.heartbeat)
+	past.inHistory = r.inHistory
+	return past
 }
 
 func (r *reporter) begin(list []byte, at time.Time, historical bool) {
 	r.list, r.stamp = list, metric{at: at, historical: historical}
+	if !historical {
+		r.liveAt = at
+	}
 }
 
 func (r *reporter) end() (list []byte) {
@@ -105,6 +118,21 @@ func (r *reporter) pastAlarm(list []byte, a *twin.Alarm) []byte {
 	return r.end()
 }
 
+// restate appends the live value of each metric that history was sent for.
+// Some hosts, Eclipse Tahu's among them, take the last point for the present
+// even if it is historical. The time is that of the last live message, so that
+// no sample still to come seems older.
+func (r *reporter) restate(list []byte) []byte {
+	r.begin(list, r.liveAt, false)
+	for i, told := range r.told {
+		if r.inHistory[i] && told.ever {
+			r.inHistory[i] = false
+			r.encode(i, told.value, true, told.bad)
+		}
+	}
+	return r.end()
+}
+
 // putState looks at the slow metrics only while the screw wears or when a
 // heartbeat is due anyway, so forecasts that drift never make an idle axis talk.
 func (r *reporter) putState(s *twin.State, clock time.Duration) {
@@ -159,6 +187,7 @@ func (r *reporter) encode(index int, v value, rated, bad bool) {
 	d, m := &definitions[index], r.stamp
 	m.datatype, m.value, m.rated, m.bad = d.datatype, v, rated, bad
 	m.alias = r.aliases.of(d)
+	r.inHistory[index] = r.inHistory[index] || m.historical
 	if r.inBirth || m.alias == 0 {
 		m.name = d.name
 	}
