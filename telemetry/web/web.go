@@ -14,8 +14,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/net/netutil"
-
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
@@ -82,7 +80,9 @@ func (s *Server) URL() string {
 
 // Run serves until ctx ends.
 func (s *Server) Run(ctx context.Context) {
+	door := newDoor(s.listener)
 	server := &http.Server{
+		ConnState:         door.follow,
 		Handler:           s.handler(),
 		BaseContext:       func(net.Listener) context.Context { return ctx },
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelWarn),
@@ -95,7 +95,7 @@ func (s *Server) Run(ctx context.Context) {
 	served := make(chan struct{})
 	go func() {
 		defer close(served)
-		if err := server.Serve(netutil.LimitListener(s.listener, maxConnections)); !errors.Is(err, http.ErrServerClosed) {
+		if err := server.Serve(door); !errors.Is(err, http.ErrServerClosed) {
 			s.log.Error("the page and API have stopped", "error", err)
 		}
 	}()
