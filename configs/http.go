@@ -2,6 +2,7 @@ package configs
 
 import (
 	"net"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -12,7 +13,8 @@ type HTTP struct {
 	Token     Secret   `key:"token" doc:"What actions and backups must present. Off loopback they are refused without one."`
 	TokenFile string   `key:"token_file" doc:"A file that holds the token."`
 	Open      bool     `key:"open" doc:"Let anyone who can reach the port act and take backups, with no token."`
-	Hosts     []string `key:"hosts" doc:"DNS names that this daemon is reached by, besides localhost and its host name."`
+	Hosts     []string `key:"hosts" doc:"DNS names that this daemon is reached by, besides localhost and its host name. List a reverse proxy's name or address too."`
+	FramedBy  []string `key:"framed_by" doc:"Sites that may show the page in a frame, such as https://scada.plant.example:8043."`
 }
 
 func (h *HTTP) validate() error {
@@ -31,5 +33,13 @@ func (h *HTTP) validate() error {
 			return badKey("hosts", "%q is not a bare name; write it like twind.plant.example, with no scheme or port", host)
 		}
 	}
+	for i, site := range h.FramedBy {
+		if h.FramedBy[i] = strings.ToLower(strings.TrimSuffix(strings.TrimSpace(site), "/")); !origin.MatchString(h.FramedBy[i]) {
+			return badKey("framed_by", "%.80q is not a site; write it like https://scada.plant.example:8043, with no path or *", site)
+		}
+	}
 	return nil
 }
+
+// origin is a site as a Content-Security-Policy can name it.
+var origin = regexp.MustCompile(`^https?://[a-z0-9-]+(\.[a-z0-9-]+)*(:[0-9]{1,5})?$`)

@@ -86,7 +86,7 @@ paths:
     post:
       operationId: act
       summary: Acknowledge, shelve or unshelve an alarm, or log a service
-      security: [{}, {token: []}]
+      security: [{}, {token: []}, {tokenBehindProxy: []}]
       requestBody:
         required: true
         content:
@@ -156,7 +156,7 @@ paths:
     post:
       operationId: takeBackup
       summary: A consistent copy of the store
-      security: [{}, {token: []}]
+      security: [{}, {token: []}, {tokenBehindProxy: []}]
       responses:
         "200":
           description: An SQLite file. If the copy fails part-way, the connection is cut.
@@ -169,6 +169,7 @@ paths:
 components:
   securitySchemes:
     token: {type: http, scheme: bearer, description: The config's http.token.}
+    tokenBehindProxy: {type: apiKey, in: header, name: Twind-Token, description: "The same, where a proxy's login takes up Authorization."}
 
   parameters:
     Axis: {name: axis, in: path, required: true, schema: {type: string}}
@@ -191,7 +192,7 @@ components:
           schema: {$ref: "#/components/schemas/Health"}
     Malformed: {description: A parameter or the body is malformed., content: *error}
     NoToken: {description: The token is missing or wrong., content: *error}
-    Forbidden: {description: "The Host is unknown, the origin is another, or the daemon is read-only.", content: *error}
+    Forbidden: {description: "The Host is unknown, the origin is another, or the daemon is read-only. Also for a wrong token beside a proxy's basic login.", content: *error}
     NoAxis: {description: There is no such axis., content: *error}
     StoreFailed: {description: The store could not be read., content: *error}
 

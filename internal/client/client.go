@@ -95,7 +95,11 @@ func (c *Client) send(ctx context.Context, method string, body []byte, path ...s
 	}
 	if method == http.MethodPost {
 		request.Header.Set("Content-Type", "application/json")
-		if c.token != "" {
+		switch {
+		case c.token == "":
+		case c.base.User != nil: // a proxy's login, which takes up Authorization
+			request.Header.Set("Twind-Token", string(c.token))
+		default:
 			request.Header.Set("Authorization", "Bearer "+string(c.token))
 		}
 	}
@@ -120,6 +124,9 @@ func (c *Client) unreachable(err error) error {
 func (c *Client) refusal(response *http.Response) error {
 	var answer struct{ Error string }
 	if json.NewDecoder(io.LimitReader(response.Body, 1<<16)).Decode(&answer) != nil || answer.Error == "" {
+		if response.StatusCode == http.StatusUnauthorized {
+			return fmt.Errorf("a proxy at %s wants its own login; give it as --url http://USER:PASSWORD@HOST", c.base.Redacted())
+		}
 		return c.stranger(response.Status)
 	}
 	switch response.StatusCode {

@@ -25,7 +25,7 @@ type browser struct {
 	console []chromedp.ConsoleMessage
 }
 
-func newBrowser(t *testing.T) *browser {
+func newBrowser(t *testing.T, more ...chromedp.ExecAllocatorOption) *browser {
 	options := []chromedp.ExecAllocatorOption{
 		chromedp.ExecPath(rig.Tool(t, "chromium")), chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun,
 		chromedp.WindowSize(1280, 900), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
@@ -35,7 +35,7 @@ func newBrowser(t *testing.T) *browser {
 	}
 	ctx, giveUp := context.WithTimeout(context.Background(), 4*time.Minute)
 	t.Cleanup(giveUp)
-	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
+	ctx, quit := chromedp.NewExecAllocator(ctx, append(options, more...)...)
 	t.Cleanup(quit)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(closeTab)
@@ -104,6 +104,15 @@ func (b *browser) hasConsoleMessage() bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return len(b.console) > 0
+}
+
+// dismiss forgets the console's messages that hold text, and tells whether there were any.
+func (b *browser) dismiss(text string) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	before := len(b.console)
+	b.console = slices.DeleteFunc(b.console, func(m chromedp.ConsoleMessage) bool { return strings.Contains(m.Text, text) })
+	return len(b.console) < before
 }
 
 // expectQuietConsole fails on any message since the last call, but for

@@ -11,6 +11,7 @@ import (
 func TestWhoMayActAndBackUp(t *testing.T) {
 	const token, bearer = "{token: s3cret-word}", "Authorization: Bearer s3cret-word"
 	const lan, rebound = "Host: 192.0.2.7:8080", "Host: other.example:8080"
+	const proxied, page, login = "{hosts: [other.example], token: s3cret-word}", "Origin: http://other.example:81", "Authorization: Basic YTpi"
 	for _, c := range []struct {
 		name, section string
 		loopback      bool
@@ -30,6 +31,15 @@ func TestWhoMayActAndBackUp(t *testing.T) {
 		{"a proxy that passes its name", "{hosts: [other.example]}", true, []string{rebound}, 200, 403},
 		{"a proxy that names its client", "{}", true, []string{"X-Forwarded-For: 192.0.2.9"}, 200, 403},
 		{"a proxy, with the token", "{hosts: [other.example], token: s3cret-word}", true, []string{rebound, bearer}, 200, 200},
+		{"the page behind a bare proxy", proxied, true, []string{page, bearer}, 200, 200},
+		{"the page behind a proxy that drops the port", proxied, true, []string{"Host: other.example", page, bearer}, 200, 200},
+		{"the page behind a proxy with a login", proxied, true, []string{page, login, "Twind-Token: s3cret-word"}, 200, 200},
+		{"a proxy's login is no token", proxied, true, []string{page, login}, 200, 403},
+		{"the page behind a proxy, with no token set", "{hosts: [other.example]}", true, []string{page}, 200, 403},
+		{"the page behind a proxy that is not listed", token, true, []string{page, bearer}, 200, 403},
+		{"another port of a listed name", proxied, true, []string{rebound, page, bearer}, 200, 403},
+		{"a listed name that the browser calls another site", proxied, true, []string{page, bearer, "Sec-Fetch-Site: same-site"}, 200, 403},
+		{"a form on a listed name", proxied, true, []string{page, bearer, "Content-Type: text/plain"}, 200, 403},
 		{"a token binds loopback too", token, true, nil, 200, 401},
 
 		{"off loopback", "{}", false, []string{lan}, 200, 403},
@@ -92,12 +102,26 @@ func TestEveryAnswerCarriesTheContentPolicy(t *testing.T) {
 	}
 }
 
+func TestOnlyNamedSitesMayFrameThePage(t *testing.T) {
+	for section, want := range map[string]string{
+		"{}": "'none'",
+		"{framed_by: ['https://SCADA.example:8043/', 'http://192.0.2.7']}": "https://scada.example:8043 http://192.0.2.7",
+	} {
+		if policy := newSite(t, section, true).ask("GET /", "").Header().Get("Content-Security-Policy"); !strings.HasSuffix(policy, "; frame-ancestors "+want) {
+			t.Errorf("%s: %s", section, policy)
+		}
+	}
+}
+
 func TestBadSettingsAreRefusedByName(t *testing.T) {
 	for section, want := range map[string]string{
 		"{listen: nowhere}":                "http.listen",
 		"{listen: '127.0.0.1:70000'}":      "http.listen",
 		"{token: 's3cret word'}":           "http.token",
 		"{token: s3cret, open: true}":      "http.open",
+		"{framed_by: ['*']}":               "http.framed_by",
+		"{framed_by: [scada.example]}":     "http.framed_by",
+		"{framed_by: ['http://a; x']}":     "http.framed_by",
 		"{hosts: ['https://a.example/x']}": "http.hosts",
 	} {
 		_, err := configs.Parse("twind.yaml", []byte(testConfig+section))

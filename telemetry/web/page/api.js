@@ -26,7 +26,8 @@ export function history(axis, spanS) {
 
 export function act(axis, command, token) {
   const headers = { "Content-Type": "application/json" };
-  if (token) headers.Authorization = `Bearer ${token}`;
+  // Authorization is left to the login of a proxy.
+  if (token) headers["Twind-Token"] = token;
   const body = JSON.stringify(command);
   return request(address(`axes/${encodeURIComponent(axis)}/actions`), { method: "POST", headers, body });
 }
