@@ -31,7 +31,6 @@ func (b *Broker) validate() error {
 		return badKey("listen", "%q is not a host and port, such as 127.0.0.1:1883", b.Listen)
 	}
 	hasPassword := b.Password != "" || b.PasswordFile != ""
-	onLoopback := strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
 	switch {
 	case hasPassword && b.Username == "":
 		return badKey("username", "a password needs a user to go with it")
@@ -39,10 +38,14 @@ func (b *Broker) validate() error {
 		return badKey("password", "the user needs one; set password or password_file")
 	case hasPassword && b.Open:
 		return badKey("open", "the broker cannot be open and have a password; remove one of them")
-	case !hasPassword && !b.Open && !onLoopback:
+	case !hasPassword && !b.Open && !isLoopback(host):
 		return badKey("listen", "other machines can reach %s; set broker.username and broker.password, or broker.open: true to let anyone in", b.Listen)
 	}
 	return nil
+}
+
+func isLoopback(host string) bool {
+	return strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
 }
 
 // MQTT is the broker that twind publishes to.
@@ -54,6 +57,8 @@ type MQTT struct {
 	Password     Secret      `key:"password" doc:"The user's password."`
 	PasswordFile string      `key:"password_file" doc:"A file that holds the password."`
 	TLS          TLS         `key:"tls" doc:"Certificates for ssl:// and wss://."`
+	Publish      *bool       `key:"publish" default:"true" doc:"Publish states, alarms and events as JSON. With false, the broker serves only Sparkplug and sensors."`
+	Retain       *bool       `key:"retain" default:"true" doc:"Set the retain flag. Give false for a broker that takes no retained messages."`
 	Prefix       string      `key:"prefix" default:"twind" doc:"The topic levels before the node's name, such as site/area/line."`
 	Commands     bool        `key:"commands" doc:"Obey acknowledge, shelve and unshelve on each axis's command topic."`
 	Values       *BareValues `key:"values" doc:"A topic for each number, for PLCs with no JSON parser."`
@@ -78,6 +83,12 @@ func (m *MQTT) defaultTo(b *Broker) {
 		m.Username, m.Password = b.Username, b.Password
 	}
 }
+
+// Publishes tells whether the topics under Prefix are on. m may be nil.
+func (m *MQTT) Publishes() bool { return m != nil && (m.Publish == nil || *m.Publish) }
+
+// Retains tells whether messages may have the retain flag.
+func (m *MQTT) Retains() bool { return m.Retain == nil || *m.Retain }
 
 // BareValues switches the value topics on.
 type BareValues struct {
@@ -152,6 +163,10 @@ func (m *MQTT) validate() error {
 		return badKey("prefix", "%q cannot start a topic; leave out +, #, control characters and a leading $", m.Prefix)
 	case len(m.Prefix) > maxPrefixBytes:
 		return badKey("prefix", "is longer than %d bytes", maxPrefixBytes)
+	case !m.Publishes() && m.Values != nil:
+		return badKey("values", "nothing is published with publish: false; remove one of them")
+	case !m.Publishes() && m.Commands:
+		return badKey("commands", "the command topics are off with publish: false; remove one of them, or use sparkplug.commands")
 	case m.Username == "" && (m.Password != "" || m.PasswordFile != "") && !strings.Contains(m.URL, "@"):
 		return badKey("username", "a password needs a user to go with it")
 	}

@@ -105,7 +105,7 @@ func introduction(cfg *configs.Config, d *daemon.Daemon) string {
 	if cfg.HTTP != nil {
 		text += "  The page   " + d.PageURL + "\n"
 	}
-	if cfg.MQTT != nil {
+	if cfg.MQTT.Publishes() {
 		address := d.BrokerAddr
 		if brokers, err := cfg.MQTT.Brokers(); err == nil {
 			address = brokers[0].Host

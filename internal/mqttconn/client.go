@@ -90,7 +90,7 @@ func (c *Client) Run(ctx context.Context, will func() Message, serve func(*Conn)
 		at := next
 		next = (next + 1) % len(c.brokers)
 		name := c.brokers[at].Scheme + "://" + c.brokers[at].Host // the rest may be secret
-		conn, err := c.connect(ctx, c.brokers[at], will)
+		conn, err := c.connectOrExplain(ctx, c.brokers[at], will)
 		if err == nil {
 			conn.Broker = name
 			clear(logged)
@@ -118,6 +118,9 @@ func (c *Client) Run(ctx context.Context, will func() Message, serve func(*Conn)
 		cause := explain(err)
 		if evictions >= evictionsToWarn && conn != nil {
 			cause = "the broker keeps closing the connection: another client is probably using the same client id; give each daemon its own node or mqtt.client_id"
+			if conn.retains {
+				cause += ". If the broker takes no retained messages, set mqtt.retain: false"
+			}
 		}
 		c.setStatus(false, name+": "+cause)
 		if logged[at] != cause && !errors.Is(err, errLeft) {

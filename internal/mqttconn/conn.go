@@ -42,6 +42,7 @@ type Message struct {
 type Conn struct {
 	Broker string // scheme, host and port: the part of the URL that is never secret
 
+	retains bool // its will has the retain flag
 	paho    paho.Client
 	socket  *socket
 	handler atomic.Pointer[func(Message)]

@@ -22,6 +22,38 @@ const (
 	mqtt311        = 4
 )
 
+var errNoRetain = errors.New("the broker takes no retained messages; allow them there, or set mqtt.retain: false")
+
+// connectOrExplain is connect, which finds out whether a retained will is why
+// the broker turns it away. MQTT 3.1.1 has no way for the broker to say so.
+func (c *Client) connectOrExplain(ctx context.Context, broker *url.URL, will func() Message) (*Conn, error) {
+	var last Message
+	noted := will
+	if will != nil {
+		noted = func() Message { last = will(); return last }
+	}
+	conn, err := c.connect(ctx, broker, noted)
+	if !last.Retained || !turnedAway(err) {
+		return conn, err
+	}
+	probe, probeErr := c.connect(ctx, broker, nil)
+	if probeErr != nil {
+		return nil, err
+	}
+	probe.Leave()
+	_ = probe.close()
+	// A broker that was only starting takes the will now.
+	if conn, err = c.connect(ctx, broker, will); turnedAway(err) {
+		return nil, errNoRetain
+	}
+	return conn, err
+}
+
+// turnedAway tells whether a broker refused a CONNECT without a reason.
+func turnedAway(err error) bool {
+	return errors.Is(err, packets.ErrorNetworkError) && closedByBroker(err) || errors.Is(err, packets.ErrorRefusedServerUnavailable)
+}
+
 func (c *Client) connect(ctx context.Context, broker *url.URL, will func() Message) (*Conn, error) {
 	raw, err := c.dial(ctx, broker)
 	if err != nil {
@@ -40,6 +72,7 @@ func (c *Client) connect(ctx context.Context, broker *url.URL, will func() Messa
 	if will != nil {
 		m := will()
 		options.SetBinaryWill(m.Topic, m.Payload, m.QoS, m.Retained)
+		conn.retains = m.Retained
 	}
 	conn.paho = paho.NewClient(options)
 

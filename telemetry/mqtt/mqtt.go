@@ -25,6 +25,7 @@ type sink struct {
 	log      *slog.Logger
 	root     string // "<prefix>/<node>/"
 	commands bool
+	retain   bool
 	values   *valueRules // nil when they are off
 	axes     []*axis
 	byName   map[string]*axis
@@ -61,6 +62,7 @@ func New(cfg *configs.Config, plant telemetry.Plant, events telemetry.Queue[twin
 		client: client, plant: plant, events: events, log: log,
 		root:       cmp.Or(cfg.MQTT.Prefix, "twind") + "/" + cfg.Node + "/",
 		commands:   cfg.MQTT.Commands,
+		retain:     cfg.MQTT.Retains(),
 		values:     newValueRules(cfg.MQTT.Values),
 		byName:     map[string]*axis{},
 		alarms:     make(chan twin.Alarm, 256+2*len(cfg.Axes)),
@@ -126,10 +128,11 @@ func (s *sink) serve(conn *mqttconn.Conn) {
 }
 
 func (s *sink) status(word string) mqttconn.Message {
-	return mqttconn.Message{Topic: s.root + "status", Payload: []byte(word), QoS: 1, Retained: true}
+	return mqttconn.Message{Topic: s.root + "status", Payload: []byte(word), QoS: 1, Retained: s.retain}
 }
 
 func (s *sink) publish(conn *mqttconn.Conn, m mqttconn.Message) mqttconn.Receipt {
+	m.Retained = m.Retained && s.retain
 	receipt := conn.Publish(m)
 	s.sent.Add(1)
 	return receipt

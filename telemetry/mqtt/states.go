@@ -68,12 +68,26 @@ func (q *sampleQueue) clear() {
 func (s *sink) sendSamples(conn *pacedConn, a *axis) {
 	var buffer [2]twin.State
 	for _, state := range a.samples.take(buffer[:0]) {
+		beat := s.values != nil && state.At >= a.values.nextBeat
+		if beat && !s.retain {
+			s.repeatValues(conn, a)
+		}
 		s.sendState(conn, a, &state)
-		if s.values != nil {
+		if beat {
 			s.values.beat(conn, a, state.At)
 		}
 	}
 	conn.pace()
+}
+
+// repeatValues has all values sent again. With nothing retained, that is how a late subscriber gets those that never change.
+func (s *sink) repeatValues(conn *pacedConn, a *axis) {
+	a.values.sent = nil
+	s.announcing.Lock()
+	defer s.announcing.Unlock()
+	if a.alarms.announced {
+		conn.send(a.alarmWord())
+	}
 }
 
 // announceStates fills every state and value topic, which the broker may have lost.

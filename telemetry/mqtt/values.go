@@ -107,9 +107,6 @@ func (f *valueField) changed(sent, value float64) bool {
 // beat counts on the samples' own time, so it stops if the model does. It is
 // not retained: a heartbeat that arrives is always a fresh one.
 func (r *valueRules) beat(conn *pacedConn, a *axis, at time.Duration) {
-	if at < a.values.nextBeat {
-		return
-	}
 	a.values.beats++
 	a.values.nextBeat = at.Truncate(r.heartbeat) + r.heartbeat
 	count := strconv.AppendUint(nil, a.values.beats%heartbeatModulus, 10)
