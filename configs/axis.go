@@ -41,6 +41,8 @@ type Axis struct {
 	Guides   *Guides       `key:"guides" doc:"The shafts that carry the table."`
 	Sensors  Sensors       `key:"sensors" doc:"What watches the axis."`
 
+	ModbusAddress *int `key:"modbus_address" min:"0" max:"65436" doc:"The first of its 100 registers in twind's own Modbus server. Default: 100 times its place in axes, counted from 0."`
+
 	Alarms map[alarm.Name]Alarm `key:"alarms" doc:"Limits and delays, in a section for each alarm."`
 
 	// Twin is the axis with its parts looked up, ready to run. The loader fills it.

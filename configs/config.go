@@ -29,6 +29,7 @@ type Config struct {
 	MQTT           *MQTT         `key:"mqtt" doc:"The broker to publish to."`
 	InfluxDB       *InfluxDB     `key:"influxdb" doc:"The InfluxDB to write to."`
 	Sparkplug      *Sparkplug    `key:"sparkplug" doc:"A Sparkplug B edge node, on the broker of mqtt."`
+	Modbus         *Modbus       `key:"modbus" doc:"A read-only Modbus TCP server, for PLCs, HMIs and SCADA."`
 	HTTP           *HTTP         `key:"http" doc:"The page, the API and the metrics."`
 
 	file     string
@@ -82,7 +83,7 @@ func (c *Config) validate() error {
 		axis.Sensors.bound(&axis.Twin.Mechanics)
 		axis.Twin.Node, axis.Twin.SampleInterval, axis.Twin.Sensors = c.Node, c.SampleInterval, axis.Sensors.layout()
 	}
-	return nil
+	return c.checkModbusMap()
 }
 
 // checkName refuses what cannot be one level of a topic, a tag and part of a URL.

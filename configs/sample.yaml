@@ -40,6 +40,9 @@ http:                        # the page, the API and /metrics
 # sparkplug:                 # be a Sparkplug B edge node on that broker
 #   group: plant
 
+# modbus:                    # let PLCs and HMIs read the axes
+#   listen: 127.0.0.1:5020
+
 # influxdb:
 #   url: http://127.0.0.1:8086
 #   org: plant

@@ -12,6 +12,7 @@ import (
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/broker"
+	"github.com/twind/twind/internal/modbusserver"
 	"github.com/twind/twind/internal/sources"
 	"github.com/twind/twind/internal/store"
 	"github.com/twind/twind/sensors"
@@ -50,6 +51,7 @@ type Daemon struct {
 	clock   *clock
 	store   *store.Store
 	broker  *broker.Broker
+	modbus  *modbusserver.Server
 	axes    []*axis
 	byName  map[string]*axis
 
@@ -153,6 +155,9 @@ func (d *Daemon) finishEvents() {
 func (d *Daemon) close() error {
 	if d.broker != nil {
 		d.broker.Close()
+	}
+	if d.modbus != nil {
+		d.modbus.Close()
 	}
 	return d.store.Close()
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/broker"
+	"github.com/twind/twind/internal/modbusserver"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/telemetry/influx"
 	"github.com/twind/twind/telemetry/mqtt"
@@ -22,7 +23,7 @@ const (
 
 // queueReaders lists the sinks for which samples and events are kept.
 func queueReaders(cfg *configs.Config) (samples, events []string) {
-	if cfg.MQTT != nil {
+	if cfg.MQTT.Publishes() {
 		events = append(events, mqttSink)
 	}
 	if cfg.InfluxDB != nil {
@@ -41,7 +42,7 @@ func (d *Daemon) openSinks(cfg *configs.Config) error {
 	}
 	d.live = slices.Clone(d.options.Sinks)
 	live, durable := add(&d.live), add(&d.durable)
-	if cfg.MQTT != nil {
+	if cfg.MQTT.Publishes() {
 		live(mqtt.New(cfg, d, d.store.EventQueue(mqttSink), d.log.With("sink", mqttSink)))
 	}
 	if cfg.Sparkplug != nil {
@@ -49,6 +50,9 @@ func (d *Daemon) openSinks(cfg *configs.Config) error {
 	}
 	if cfg.InfluxDB != nil {
 		durable(influx.New(*cfg.InfluxDB, d.store.SampleQueue(influxSink), d.store.EventQueue(influxSink), d.log.With("sink", influxSink)))
+	}
+	if err == nil && cfg.Modbus != nil {
+		err = d.openModbus(cfg)
 	}
 	// The page comes last: only running it frees its port.
 	if err != nil || cfg.HTTP == nil {
@@ -61,6 +65,17 @@ func (d *Daemon) openSinks(cfg *configs.Config) error {
 	d.live, d.PageURL = append(d.live, page), page.URL()
 	d.log.Info("serving the page and API", "url", d.PageURL)
 	return nil
+}
+
+func (d *Daemon) openModbus(cfg *configs.Config) (err error) {
+	axes := make([]modbusserver.Axis, len(cfg.Axes))
+	for i := range axes {
+		axes[i] = modbusserver.Axis{Name: cfg.Axes[i].Name, Address: cfg.ModbusAddress(i)}
+	}
+	if d.modbus, err = modbusserver.New(*cfg.Modbus, axes, d, d.log.With("sink", "modbus")); err == nil {
+		d.live = append(d.live, d.modbus)
+	}
+	return err
 }
 
 // startBroker starts the built-in broker, if there is one. In the config that

@@ -53,6 +53,22 @@ func (r *Row) Short() bool {
 	return r.Kind == Flag || r.Kind == Quality || r.Kind == Whole && r.Max > 0 && r.Max <= math.MaxUint16
 }
 
+// RegistersPerAxis is the size of an axis's block in the Modbus map.
+const RegistersPerAxis = 100
+
+// RegisterType is the field's type in Modbus, and empty if it has no register.
+func (r *Row) RegisterType() string {
+	switch {
+	case r.Register == 0:
+		return ""
+	case r.Short():
+		return "uint16"
+	case r.Kind == Number:
+		return "float32"
+	}
+	return "uint32"
+}
+
 // AlwaysBare tells whether the field has a bare MQTT topic whatever mqtt.values.fields says.
 func (r *Row) AlwaysBare() bool { return !r.Label && (r.Kind == Whole || r.Kind == Quality) }
 

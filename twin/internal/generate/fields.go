@@ -57,7 +57,7 @@ func meaningTable() string {
 }
 
 func tagTable() string {
-	t := newTable("Field", "Bare MQTT topic", "Sparkplug", "InfluxDB", "Prometheus")
+	t := newTable("Field", "Modbus offset", "Modbus type", "Bare MQTT topic", "Sparkplug", "InfluxDB", "Prometheus")
 	for _, row := range schema.Fields {
 		if row.Label {
 			continue
@@ -72,7 +72,11 @@ func tagTable() string {
 			sparkplug = "Int32"
 		}
 		metric, _ := row.Metric()
-		t.add(code(row.Name), bare, sparkplug, types[row.Kind].influx, code("twind_"+metric))
+		var offset string
+		if row.Register != 0 {
+			offset = strconv.Itoa(row.Register)
+		}
+		t.add(code(row.Name), offset, row.RegisterType(), bare, sparkplug, types[row.Kind].influx, code("twind_"+metric))
 	}
 	return t.String()
 }
