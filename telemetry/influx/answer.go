@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -27,6 +28,8 @@ func (r *refusal) Error() string {
 		return text + " (check influxdb.token)"
 	case r.status == http.StatusNotFound:
 		return text + " (create the bucket, or check influxdb.bucket, org and url)"
+	case r.status == http.StatusRequestEntityTooLarge:
+		return text + " (raise the limit on a request's size, in the server or its proxy)"
 	case r.status < http.StatusInternalServerError && r.status != http.StatusTooManyRequests && !r.fromInflux:
 		return text + " (check influxdb.url)"
 	}
@@ -34,25 +37,26 @@ func (r *refusal) Error() string {
 }
 
 var (
-	aboutPoints   = regexp.MustCompile(`(?i)type conflict|column type|unable to parse|line protocol|(beyond|outside)( of)?( the)? retention|dropped=\d`)
-	aboutSettings = regexp.MustCompile(`(?i)\b(org|bucket|database|db\b|precision|authori|token)`)
-	droppedCount  = regexp.MustCompile(`(?s)partial write.*dropped=(\d+)`)
+	aboutPoints = regexp.MustCompile(`(?i)type conflict|column type|unable to parse ('|points)|line protocol|(beyond|outside)( of)?( the)? retention`)
+	// The server words these as faults of the points, but takes the same points once it is mended.
+	aboutServer  = regexp.MustCompile(`would exceed (number|limit|the field)|max-[a-z-]+ limit exceeded|pending deletion|soft-deleted`)
+	droppedCount = regexp.MustCompile(`(?s)partial write.*dropped=(\d+)`)
 )
 
-// blamesData says whether the same lines would always be refused. The status
-// alone cannot tell: a wrong org gets 400 too, and some versions answer a type
-// conflict with 500.
-func (r *refusal) blamesData() bool {
-	switch r.status {
-	case http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
-		return true
-	case http.StatusBadRequest:
-		return aboutPoints.MatchString(r.message) || r.fromInflux && !aboutSettings.MatchString(r.message)
-	case http.StatusInternalServerError:
-		return aboutPoints.MatchString(r.message)
-	}
-	return false
+// blamesPoints says whether the answer names a fault that the same lines will
+// always have. The status cannot tell: InfluxDB 3 answers 400 for a full disk
+// too, and some versions answer a type conflict with 500.
+func (r *refusal) blamesPoints() bool {
+	return (r.suspectsPoints() || r.has(http.StatusInternalServerError)) && aboutPoints.MatchString(r.message)
 }
+
+// suspectsPoints says whether a bad line could be the cause.
+func (r *refusal) suspectsPoints() bool {
+	return r.has(http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity) && !aboutServer.MatchString(r.message)
+}
+
+// has is false for a nil refusal, which stands for no answer at all.
+func (r *refusal) has(statuses ...int) bool { return r != nil && slices.Contains(statuses, r.status) }
 
 // dropped is how many lines the server skipped, if it says that it stored the rest.
 func (r *refusal) dropped() (count int) {
@@ -81,9 +85,12 @@ func (d doer) Do(request *http.Request) (*http.Response, error) {
 	}
 	defer response.Body.Close()
 	body, _ := io.ReadAll(io.LimitReader(response.Body, 1<<20)) // the status says enough without it
-	var parsed struct{ Message, Error string }
+	var parsed struct {
+		Message, Error string
+		Data           json.RawMessage
+	}
 	r := &refusal{status: response.StatusCode, fromInflux: json.Unmarshal(body, &parsed) == nil, retryAfter: retryAfter(response.Header)}
-	r.message = cmp.Or(parsed.Message, parsed.Error, strings.TrimSpace(string(body)))
+	r.message = cmp.Or(parsed.Message, parsed.Error, strings.TrimSpace(string(body))) + causes(parsed.Data)
 	if isPage {
 		r.message = "a web page"
 	}
@@ -91,6 +98,20 @@ func (d doer) Do(request *http.Request) (*http.Response, error) {
 		r.message = strings.ReplaceAll(r.message, d.secret, "...")
 	}
 	return nil, r
+}
+
+// causes lists why InfluxDB 3 refused a line, or each of a list of lines.
+func causes(data json.RawMessage) (text string) {
+	var refused []struct {
+		Cause string `json:"error_message"`
+	}
+	if json.Unmarshal(data, &refused) != nil {
+		_ = json.Unmarshal(fmt.Appendf(nil, "[%s]", data), &refused) // or else it names none
+	}
+	for _, line := range slices.Compact(refused) {
+		text += "; " + line.Cause
+	}
+	return text
 }
 
 // retryAfter reads seconds or a date. A date counts from the server's clock, since ours may be weeks off.

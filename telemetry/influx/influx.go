@@ -122,11 +122,15 @@ func drain[T any](ctx, writing context.Context, w *writer, queue telemetry.Queue
 			ready <- p
 		}
 	}()
+	before := ""
 	for batch := range ready {
-		stored, ok := w.deliver(writing, ctx.Done(), batch.lines)
+		stored, ok := w.deliver(writing, ctx.Done(), before, batch.lines)
 		if !ok || writing.Err() != nil {
 			stop() // acknowledging a later batch would lose this one
 			continue
+		}
+		if n := len(batch.ends); n > 0 && stored == n {
+			before = strings.Clone(batch.slice(n-1, n))
 		}
 		batch.done()
 		delivered(&batch.last, stored, len(batch.ends)-stored)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"regexp"
@@ -193,6 +194,17 @@ func TestDataOutlastsWhatIsNotItsFault(t *testing.T) {
 		{404, `{"code":"not found","message":"bucket \"b 1\" not found"}`, "create the bucket"},
 		{400, `{"code":"invalid","message":"Please provide either orgID or org"}`, "orgID"},
 		{400, "Client sent an HTTP request to an HTTPS server.", "influxdb.url"},
+		{400, `{"code":"invalid","message":"write buffer error: error from wal: wal is shutdown and not accepting writes"}`, "wal is shutdown"},
+		{400, `{"code":"invalid","message":"write buffer error: error from wal: No space left on device"}`, "No space"},
+		{400, `{"code":"invalid","message":"line protocol parse failed: Update to schema would exceed number of tables limit"}`, "tables limit"},
+		{422, `{"error":"Adding a new database would exceed limit of 5 databases"}`, "5 databases"},
+		{422, `{"error":"partial write of line protocol occurred","data":[{"error_message":"Update to schema would exceed number of columns"}]}`, "columns"},
+		{400, `{"error":"parsing failed for write_lp endpoint","data":{"error_message":"Update to schema would exceed number of columns"}}`, "columns"},
+		{400, `{"error":"partial write: max-series-per-database limit exceeded: (1000000) dropped=3"}`, "max-series"},
+		{400, `{"error":"partial write: shard 7 is pending deletion dropped=3"}`, "shard 7"},
+		{400, `{"code":"invalid","message":"words of a later version"}`, "later version"},
+		{422, "", "Unprocessable"},
+		{413, "", "raise the limit"},
 		{429, "", "Too Many Requests"},
 		{500, `{"error":"engine: cache-max-memory-size exceeded"}`, "cache-max-memory-size"},
 		{500, `{"error":"retention policy not found: autogen"}`, "autogen"},
@@ -214,7 +226,7 @@ func TestDataOutlastsWhatIsNotItsFault(t *testing.T) {
 				t.Errorf("during %d %s: %+v", c.status, c.body, h)
 			}
 			s.settled(t, 3, 0)
-			if late := s.requests[len(s.requests)-1].Sub(mended); len(s.requests) > 130 || late > longestWait || !s.Health().Connected {
+			if late := s.requests[len(s.requests)-1].Sub(mended); len(s.requests) > 150 || late > longestWait || !s.Health().Connected {
 				t.Errorf("%d: made %d requests, and was back after %v", c.status, len(s.requests), late)
 			}
 			if log := s.log.String(); strings.Count(log, "WARN") != 1 || strings.Contains(log, "s3cret") {
@@ -274,6 +286,52 @@ func TestPointsThatCanNeverBeWrittenAreCountedAndSkipped(t *testing.T) {
 			s.settled(t, 98, 2)
 		})
 	}
+}
+
+func TestAServerThatIsSickByTurnsLosesNothing(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 3))
+	for _, sick := range []func(request int) bool{
+		func(n int) bool { return n%2 == 0 },
+		func(n int) bool { return n%7 != 0 },
+		func(int) bool { return random.IntN(4) > 0 },
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			requests := 0
+			startScripted(t, samples(200), func(w http.ResponseWriter, r *http.Request, seqs []int) []int {
+				if requests++; len(seqs) > 1 || sick(requests) {
+					return refuse(w, http.StatusBadRequest, `{"code":"invalid","message":"not now"}`)
+				}
+				return store(w, r, seqs)
+			}).settled(t, 200, 0)
+		})
+	}
+}
+
+func TestALonePointThatIsRefusedWithNoReasonHoldsUpNoOther(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := startScripted(t, nil, func(w http.ResponseWriter, r *http.Request, seqs []int) []int {
+			if slices.Contains(seqs, 2) {
+				return refuse(w, http.StatusUnprocessableEntity, "")
+			}
+			return store(w, r, seqs)
+		})
+		for _, state := range samples(3) {
+			s.queue.add(state)
+			time.Sleep(time.Second)
+		}
+		s.settled(t, 2, 1)
+	})
+}
+
+func TestAServerThatTakesNoPointIsNotHealthy(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := startScripted(t, samples(3), func(w http.ResponseWriter, _ *http.Request, _ []int) []int {
+			return refuse(w, http.StatusBadRequest, `{"error":"partial write: field type conflict dropped=3"}`)
+		})
+		if s.settled(t, 0, 3); s.Health().Connected {
+			t.Errorf("%+v", s.Health())
+		}
+	})
 }
 
 func TestABatchIsSplitToFitTheServerOrTheLink(t *testing.T) {

@@ -132,3 +132,16 @@ func TestHTTPS(t *testing.T) {
 	awaitCounts(t, startSink(t, configs.InfluxDB{URL: server.URL, Token: rig.InfluxToken, TLS: trust}, newQueue(samples(10)...)), 10, 0)
 	wantCount(t, server, 10)
 }
+
+func TestPointsWaitWhileTheServerIsAtItsLimitOfSeries(t *testing.T) {
+	t.Setenv("INFLUXDB_DATA_MAX_SERIES_PER_DATABASE", "1")
+	server := rig.Influx(t)
+	post(t, server, "other value=1")
+	s := startSink(t, configs.InfluxDB{URL: server.URL}, newQueue(samples(10)...))
+	awaitError(t, s, "max-series-per-database")
+	server.Kill()
+	t.Setenv("INFLUXDB_DATA_MAX_SERIES_PER_DATABASE", "1000")
+	server.Start()
+	awaitCounts(t, s, 10, 0)
+	wantCount(t, server, 10)
+}

@@ -26,6 +26,18 @@ func (l lines) slice(from, to int) string {
 	return l.text[l.ends[from-1]:l.ends[to-1]]
 }
 
+// other picks a line that is not the i-th, or else the fallback. The newest is
+// best, since a server may have room only for times that it holds already.
+func (l lines) other(i int, fallback string) string {
+	switch n := len(l.ends); {
+	case i < n-1:
+		return l.slice(n-1, n)
+	case i > 0:
+		return l.slice(i-1, i)
+	}
+	return fallback
+}
+
 // encoder writes lines by hand: the client's points cost a map and a sort a
 // sample, and would choose each field's type from its Go type.
 type encoder[T any] struct {
