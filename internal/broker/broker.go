@@ -34,6 +34,10 @@ type Broker struct {
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 	closing  sync.Once
+	// turn lets mochi work for one client at a time. Otherwise a message that
+	// comes while a session is resumed overtakes the stored ones, or is lost.
+	// A client gives it up whenever it waits.
+	turn sync.Mutex
 }
 
 // Start listens and serves until Close.
@@ -51,7 +55,7 @@ func Start(cfg configs.Broker, log *slog.Logger) (*Broker, error) {
 	limits.MaximumClientWritesPending, limits.MaximumInflight = math.MaxUint16, math.MaxUint16
 	// mochi logs whole packets, passwords included.
 	server := mochi.New(&mochi.Options{Capabilities: limits, Logger: slog.New(slog.DiscardHandler)})
-	if err := errors.Join(server.AddHook(&gate{cfg: cfg, clients: server.Clients, log: log}, nil), server.Serve()); err != nil {
+	if err := errors.Join(server.AddHook(&gate{cfg: cfg, log: log}, nil), server.AddHook(&sessions{clients: server.Clients}, nil), server.Serve()); err != nil {
 		listener.Close()
 		return nil, fmt.Errorf("the built-in MQTT broker cannot start: %w", err)
 	}
@@ -101,7 +105,7 @@ func (b *Broker) accept(ctx context.Context) {
 }
 
 func (b *Broker) serve(ctx context.Context, socket net.Conn) {
-	conn := newQueuedConn(socket)
+	conn := newQueuedConn(socket, &b.turn)
 	b.running.Go(conn.drain)
 	defer close(conn.served)
 	// The pause lets the daemon's last words through mochi's own queue.
@@ -113,6 +117,8 @@ func (b *Broker) serve(ctx context.Context, socket net.Conn) {
 		}
 	}()
 	_ = socket.SetReadDeadline(time.Now().Add(loginTimeout)) // fails only on a closed socket
+	b.turn.Lock()
+	defer b.turn.Unlock()
 	err := b.server.EstablishConnection("tcp", conn)
 	switch {
 	case conn.overflowed.Load():

@@ -15,16 +15,14 @@ import (
 // gate is the mochi hook that lets clients in.
 type gate struct {
 	mochi.HookBase
-	cfg     configs.Broker
-	clients *mochi.Clients
-	log     *slog.Logger
+	cfg configs.Broker
+	log *slog.Logger
 }
 
 func (*gate) ID() string { return "gate" }
 
 func (*gate) Provides(hook byte) bool {
-	return hook == mochi.OnConnectAuthenticate || hook == mochi.OnACLCheck ||
-		hook == mochi.OnSessionEstablish || hook == mochi.OnSessionEstablished
+	return hook == mochi.OnConnectAuthenticate || hook == mochi.OnACLCheck
 }
 
 func (g *gate) OnConnectAuthenticate(client *mochi.Client, login packets.Packet) bool {
@@ -41,22 +39,5 @@ func (g *gate) OnConnectAuthenticate(client *mochi.Client, login packets.Packet)
 }
 
 func (*gate) OnACLCheck(*mochi.Client, string, bool) bool { return true }
-
-// OnSessionEstablish sees an earlier connection with the same id out. Left to
-// mochi, its will could land after the newcomer's "online".
-func (g *gate) OnSessionEstablish(client *mochi.Client, _ packets.Packet) {
-	if earlier, ok := g.clients.Get(client.ID); ok {
-		conn := earlier.Net.Conn.(*queuedConn)
-		conn.Close()
-		<-conn.served
-	}
-}
-
-// OnSessionEstablished lifts an MQTT 5 client's receive maximum. mochi never
-// gives back the quota of a message that had to wait, so after one burst the
-// client would get no QoS 1 message again.
-func (*gate) OnSessionEstablished(client *mochi.Client, _ packets.Packet) {
-	client.State.Inflight.ResetSendQuota(0)
-}
 
 func tooLarge(err error) bool { return errors.Is(err, packets.ErrPacketTooLarge) }

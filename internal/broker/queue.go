@@ -19,6 +19,7 @@ const (
 // all. A client that falls too far behind is cut off, which it can notice.
 type queuedConn struct {
 	net.Conn
+	turn       *sync.Mutex   // the broker's; taken before mu
 	served     chan struct{} // closed when mochi is done with the client
 	overflowed atomic.Bool
 
@@ -26,18 +27,36 @@ type queuedConn struct {
 	changed sync.Cond
 	queued  []byte
 	closed  bool
+	// A resumed session comes all at once, however long it is, and does not count against the limit.
+	resuming     bool
+	resumedBytes int // of those queued
 }
 
-func newQueuedConn(socket net.Conn) *queuedConn {
-	c := &queuedConn{Conn: socket, served: make(chan struct{})}
+func newQueuedConn(socket net.Conn, turn *sync.Mutex) *queuedConn {
+	c := &queuedConn{Conn: socket, turn: turn, served: make(chan struct{})}
 	c.changed.L = &c.mu
 	return c
+}
+
+func (c *queuedConn) Read(p []byte) (int, error) {
+	c.turn.Unlock()
+	defer c.turn.Lock()
+	return c.Conn.Read(p)
+}
+
+func (c *queuedConn) setResuming(resuming bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.resuming = resuming
 }
 
 func (c *queuedConn) Write(p []byte) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if !c.closed && len(c.queued)+len(p) > maxQueuedBytes {
+	if c.resuming {
+		c.resumedBytes += len(p)
+	}
+	if !c.closed && len(c.queued)+len(p) > maxQueuedBytes+c.resumedBytes {
 		c.overflowed.Store(true)
 		c.closed, c.queued = true, nil
 		c.Conn.Close()
@@ -71,7 +90,7 @@ func (c *queuedConn) drain() {
 			c.changed.Wait()
 		}
 		batch, last := c.queued, c.closed
-		c.queued = nil
+		c.queued, c.resumedBytes = nil, 0
 		c.mu.Unlock()
 		if _, err := c.Conn.Write(batch); err != nil || last {
 			return
