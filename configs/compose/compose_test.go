@@ -122,8 +122,8 @@ func filled(rows []map[string]any) bool {
 		return false
 	}
 	for column := range rows[0] {
-		// The forecast comes only after a minute of motion.
-		if column != "Replace by" && !slices.ContainsFunc(rows, func(row map[string]any) bool { return row[column] != nil }) {
+		// The forecast comes only after a minute of motion, and measured wear has no note.
+		if column != "Replace by" && column != "Wear note" && !slices.ContainsFunc(rows, func(row map[string]any) bool { return row[column] != nil }) {
 			return false
 		}
 	}
