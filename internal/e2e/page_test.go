@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"os"
@@ -15,6 +16,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/twin"
 )
 
 // pageAxis is one line of a config's axes. Its over-speed lasts through the stops between strokes.
@@ -113,6 +115,30 @@ func TestThePageFollowsAnAxisThroughAnAlarmAndRestarts(t *testing.T) {
 	}
 }
 
+func TestThePageSaysWhenWearIsEstimatedAndWhy(t *testing.T) {
+	t.Parallel()
+	address := rig.FreeAddress(t)
+	daemon, b := rig.Daemon(t, "http: {listen: "+address+"}\naxes:\n"+pageAxis("feeder", 12, simulated)+
+		pageAxis("stacker", 12, "sensors: {backend: mock, markers: [{name: home, at_mm: 0}, {name: end, at_mm: 600}]}")), newBrowser(t)
+	var status struct{ Axes []twin.State }
+	if out, _ := daemon.Command("status", "stacker", "--json"); json.Unmarshal([]byte(out), &status) != nil || status.Axes[0].WearNote == "" {
+		t.Fatal(out)
+	}
+	note := status.Axes[0].WearNote[1:] // the page may give it a capital
+
+	b.do(chromedp.EmulateViewport(360, 740), chromedp.Navigate("http://"+address))
+	b.read("Wear estimated")
+	b.press("[type=search]", "estimated")
+	b.until(`[...document.querySelectorAll("tbody tr:not([hidden]) a")].map((a) => a.textContent).join() === "stacker"`)
+	b.press("tbody tr:not([hidden]) a", kb.Enter)
+	b.read("≈")
+	b.until(fmt.Sprintf(`document.querySelector(".life .doubt").textContent.includes(%q) && document.documentElement.scrollWidth <= 360`, note))
+	b.press("a[href$=report]", kb.Enter)
+	b.until(fmt.Sprintf(`document.querySelector(".report .doubt")?.textContent.includes(%q)`, note))
+	b.do(chromedp.Navigate("http://" + address + "/#/axis/feeder"))
+	b.until(`document.querySelector(".life .reading b")?.textContent && !document.querySelector(".doubt")`)
+}
+
 func TestThePageRanks500AxesAndPrintsTheWorstOnOnePage(t *testing.T) {
 	address := rig.FreeAddress(t)
 	config := "http: {listen: " + address + ", token: s3cret-word}\naxes:\n"
@@ -149,6 +175,12 @@ func TestThePageRanks500AxesAndPrintsTheWorstOnOnePage(t *testing.T) {
 	b.do(chromedp.EmulateReset())
 	b.press("a[href$=report]", kb.Enter)
 	b.see(".report .chart .grid")
+	// The sheet must also have room for a long note on the wear.
+	inBrowser(b, chromedp.Evaluate[bool](`import("./page/life.js").then(({ wearNote }) => {
+		document.querySelector(".report .doubt")?.remove();
+		document.querySelector(".report .facts").after(wearNote({ wear_quality: "estimated", wear_note: "long words ".repeat(25) }));
+		return true;
+	})`, chromedp.EvalAwaitPromise))
 	for _, paper := range []chromedp.PaperSize{chromedp.PaperA4, chromedp.PaperLetter} {
 		pdf := inBrowser(b, chromedp.PrintToPDF(chromedp.PDFPaper(paper)))
 		if pages := len(regexp.MustCompile(`/Type /Page\b`).FindAll(pdf, -1)); pages != 1 {
