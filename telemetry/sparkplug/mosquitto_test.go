@@ -60,7 +60,7 @@ func TestTahuReadsEveryKindOfMessageAndItsCommandsAreObeyed(t *testing.T) {
 		}
 		d.sample("feeder", func(s *twin.State) { s.VelocityMMS, s.ReplaceBy, s.MarkerWord = -200.5, time.Now(), 1<<31 })
 		stop := d.run()
-		all := slices.Clone(host.expect("NBIRTH DBIRTH DDATA"))
+		all := slices.Clone(host.expect("NBIRTH DBIRTH DDATA DDATA")) // history, and the present restated
 		expect := func(kinds string) { all = append(all, host.expect(kinds)...) }
 
 		d.move("feeder", 12.5)
