@@ -90,6 +90,8 @@ sample_interval: 100ms
 axes:
   - {name: x, screw: SS13-15, span_mm: 1500, mounting: fixed-supported, stroke_mm: 300, mass_kg: 50, external_force_n: 98,
      duty: {max_speed_m_min: 14, cycles_per_min: 12}, sensors: {backend: mock}}
+  - {name: estimated, screw: SS13-15, span_mm: 1500, mounting: fixed-supported, stroke_mm: 300, mass_kg: 50,
+     duty: {max_speed_m_min: 6, cycles_per_min: 4}, sensors: {backend: mock, markers: [{name: home, at_mm: 0}, {name: end, at_mm: 300}]}}
 mqtt: {url: %q, commands: true, values: {}}
 http: {listen: %q}
 `, mosquitto.URL, rig.FreeAddress(t)))
@@ -109,8 +111,10 @@ http: {listen: %q}
 		awaitEvent(kind)
 	}
 	daemon.Kill()
+	daemon.Env = []string{"TWIND_MQTT_VALUES_FIELDS=wear_note"}
 	daemon.Start()
 	awaitEvent(twin.UncleanStop)
+	live.Await("twind/lab/estimated/value/wear_note", 1)
 	daemon.Stop()
 	late := rig.Subscribe(t, mosquitto.URL, "#", "end")
 	late.Publish("end", "", false)
@@ -131,7 +135,8 @@ http: {listen: %q}
 		if check := closed[c.name]; err == nil && check != nil {
 			err = check(m.Payload)
 		}
-		if retained := len(late.Payloads(m.Topic)) > 0; err != nil || m.QoS != c.qos || retained != c.retained {
+		// A broker retains no empty message.
+		if retained := len(late.Payloads(m.Topic)) > 0; err != nil || m.QoS != c.qos || retained != (c.retained && m.Payload != "") {
 			t.Fatalf("%s at QoS %d, retained %v: %s\n%v", m.Topic, m.QoS, retained, m.Payload, err)
 		}
 	}
