@@ -48,7 +48,11 @@ func scanChip(chip string) (lines []line, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w (Linux 5.10 or later is needed)", file.Name(), err)
 		}
-		lines = append(lines, line{chip, uapi.BytesToString(info.Label[:]), offset, uapi.BytesToString(l.Name[:]), uapi.BytesToString(l.Consumer[:])})
+		consumer := uapi.BytesToString(l.Consumer[:])
+		if consumer == "" && l.Flags.IsUsed() {
+			consumer = "the kernel"
+		}
+		lines = append(lines, line{chip, uapi.BytesToString(info.Label[:]), offset, uapi.BytesToString(l.Name[:]), consumer})
 	}
 	return lines, nil
 }
@@ -91,7 +95,7 @@ func claim(lines []*watched) (int, error) {
 func explain(lines []*watched, err error) error {
 	for _, l := range lines {
 		if errors.Is(err, unix.EBUSY) && l.consumer != "" {
-			return fmt.Errorf("pin %s is in use by %q; stop that program or overlay, or choose another pin", l.pin, l.consumer)
+			return InUse(l.pin, l.consumer)
 		}
 	}
 	if errors.Is(err, unix.ENXIO) || errors.Is(err, unix.ENODEV) || errors.Is(err, unix.EOPNOTSUPP) {

@@ -3,7 +3,8 @@
 // order among several lines, and how many before it were lost.
 //
 // The line GPIO17 is the periph pin "cdev/GPIO17". Every line is also a pin by
-// its chip and offset, such as "cdev/gpiochip0:17".
+// its chip and offset, such as "cdev/gpiochip0:17". On a Raspberry Pi, GPIOn is
+// line n of the header's chip, whatever the kernel calls it.
 package cdev
 
 import (
@@ -41,7 +42,7 @@ func (Driver) After() []string { return nil }
 func (Driver) Init() (bool, error) {
 	lines, err := scan()
 	for _, l := range lines {
-		for _, name := range []string{l.name, l.String()} {
+		for _, name := range l.names() {
 			if name != "" && gpioreg.ByName(Prefix+name) == nil {
 				_ = gpioreg.Register(&Pin{line: name}) // fails only if another call was quicker
 			}
@@ -55,14 +56,37 @@ type line struct {
 	chip, label string
 	offset      int
 	name        string
-	consumer    string
+	consumer    string // who holds it; empty if it is free
 }
 
 func (l line) String() string { return fmt.Sprintf("%s:%d", l.chip, l.offset) }
 
+// piChips are the labels of the chips with a Raspberry Pi's header.
+var piChips = []string{"pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1"}
+
+func (l line) names() []string {
+	if slices.Contains(piChips, l.label) {
+		// Mainline kernels name some lines for their other use, such as SDA1 for GPIO2.
+		return []string{l.name, l.String(), fmt.Sprint("GPIO", l.offset)}
+	}
+	return []string{l.name, l.String()}
+}
+
+// Holder asks the kernel who holds a line. It is empty for a free line, and for one that no chip has.
+func Holder(name string) string {
+	lines, _ := scan() // a chip that cannot be read has no lines to tell of
+	l, _ := find(lines, name)
+	return l.consumer
+}
+
+// InUse is the error for a pin that has a holder.
+func InUse(pin, holder string) error {
+	return fmt.Errorf("pin %s is in use by %q; stop that program or overlay, or choose another pin", pin, holder)
+}
+
 // find prefers the processor's own chip, which has the header's pins, if two share a name.
 func find(lines []line, name string) (line, bool) {
-	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return l.name != name && l.String() != name })
+	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !slices.Contains(l.names(), name) })
 	if len(lines) == 0 {
 		return line{}, false
 	}

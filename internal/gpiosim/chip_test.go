@@ -57,6 +57,7 @@ func plugIn(name, linePrefix string) *chip {
 		must(err)
 		return strings.TrimSpace(string(text))
 	}
+	write("bank/label", name)
 	write("bank/num_lines", fmt.Sprint(lines))
 	for i := range lines {
 		write(fmt.Sprintf("bank/line%d/name", i), fmt.Sprint(linePrefix, i))

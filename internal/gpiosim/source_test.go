@@ -167,7 +167,7 @@ func TestOpenNamesThePinAndTheCause(t *testing.T) {
 	start(t, open(t, wired("cdev", "GPIO17", "GPIO22")))
 	for _, c := range []struct{ driver, pin, want string }{
 		{"auto", "GPIO22", `pin GPIO22 is in use by "twind"`},
-		{"host", "GPIO22", "pin GPIO22 for the input home: line_request ioctl: device or resource busy"},
+		{"host", "GPIO22", `pin GPIO22 is in use by "twind"`},
 		{"auto", "GPIO_23", `no pin "GPIO_23" for the input home: the nearest names are GPIO23`},
 		{"cdev", header.name + ":4", "are the same line"},
 	} {

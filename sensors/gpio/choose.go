@@ -105,7 +105,7 @@ func whyUnknown(name string, chipErr error) string {
 		}
 	}
 	distance := func(known string) int {
-		return levenshtein.ComputeDistance(strings.ToUpper(name), strings.ToUpper(known))
+		return levenshtein.ComputeDistance(strings.ToUpper(name[:min(len(name), 100)]), strings.ToUpper(known))
 	}
 	slices.SortStableFunc(names, func(a, b string) int { return distance(a) - distance(b) })
 	return fmt.Sprintf("the nearest names are %s; gpioinfo lists them all", strings.Join(names[:min(3, len(names))], ", "))

@@ -3,6 +3,8 @@ package gpio
 import (
 	"fmt"
 	"log/slog"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -11,6 +13,7 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/cdev"
 	"github.com/twind/twind/sensors"
 )
 
@@ -62,6 +65,12 @@ type hostPins struct {
 }
 
 func (d hostDriver) claim(epoch time.Time) (claimed, []sensors.Edge, error) {
+	// On a Pi, periph makes a pin an input before it asks the kernel, which would stop another program's output.
+	for i, pin := range d.pins {
+		if holder := cdev.Holder(pin.Name()); holder != "" && !isOwnPeriph(holder) {
+			return nil, nil, cdev.InUse(d.channels[i].Name, holder)
+		}
+	}
 	h := &hostPins{epoch: epoch, log: d.log, wake: make(chan struct{}, 1)}
 	for i, pin := range d.pins {
 		l := &hostLine{hostPins: h, pin: pin, input: d.channels[i].Input}
@@ -82,6 +91,13 @@ func (d hostDriver) claim(epoch time.Time) (claimed, []sensors.Edge, error) {
 		h.workers.Go(l.watch)
 	}
 	return h, starting, nil
+}
+
+// isOwnPeriph knows the name under which periph holds lines for this process. On a Pi it never gives them back.
+func isOwnPeriph(holder string) bool {
+	const longest = 31 // that the kernel keeps
+	own := fmt.Sprintf("%s@%d", filepath.Base(os.Args[0]), os.Getpid())
+	return holder == own[:min(len(own), longest)]
 }
 
 func (h *hostPins) String() string {

@@ -2,6 +2,8 @@ package gpio
 
 import (
 	"fmt"
+	"strings"
+	"syscall"
 	"time"
 
 	"periph.io/x/conn/v3/gpio"
@@ -54,6 +56,10 @@ func (l *hostLine) configure(pull gpio.Pull) (err error) {
 			if err = l.pin.In(pull, edge); err == nil {
 				l.polled = edge == gpio.NoEdge
 				return nil
+			}
+			// Polling a busy pin could succeed, as it need not ask the kernel. Periph keeps only the error's text.
+			if strings.Contains(err.Error(), syscall.EBUSY.Error()) {
+				return err
 			}
 		}
 	}

@@ -2,7 +2,9 @@ package gpio
 
 import (
 	"errors"
+	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -27,6 +29,7 @@ type stockPin struct {
 	pull         gpio.Pull
 	stalledUntil time.Time
 	noEdges      bool
+	busy         bool
 	gone         bool
 	waits        int
 }
@@ -47,6 +50,9 @@ func (p *stockPin) In(pull gpio.Pull, edge gpio.Edge) (err error) {
 		}
 		if p.pull = pull; p.noEdges && edge != gpio.NoEdge {
 			err = errors.New("no interrupt")
+		}
+		if p.busy && edge != gpio.NoEdge {
+			err = errors.New("bcm283x-gpio: line_request ioctl: " + syscall.EBUSY.Error())
 		}
 	})
 	return err
@@ -237,4 +243,11 @@ func TestHostDoesNotSpinOnAPinThatFailed(t *testing.T) {
 			t.Errorf("got %+v, want the link to fall once and return", links)
 		}
 	})
+}
+
+func TestABusyPinIsNotPolledInstead(t *testing.T) {
+	newBoard(t).home.busy = true
+	if _, err := Open(wired("host", "FAKE_TACHO", "FAKE_HOME"), quiet); err == nil || !strings.Contains(err.Error(), "busy") {
+		t.Errorf("got %v", err)
+	}
 }
