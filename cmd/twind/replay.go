@@ -2,10 +2,12 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
@@ -52,9 +54,10 @@ func replayCommand() *cobra.Command {
 		if isatty.IsTerminal(os.Stderr.Fd()) {
 			progress.Terminal = os.Stderr
 		}
-		result, err := replayTo(*samplesPath, cfg, name, progress)
+		var result *replay.Result
+		finished := finishes(cmd.Context(), func() { result, err = replayTo(cmd.Context(), *samplesPath, cfg, name, progress) })
 		progress.Clear()
-		if cmd.Context().Err() != nil {
+		if !finished {
 			return failure{errors.New("interrupted")}
 		} else if err != nil {
 			return err
@@ -64,7 +67,42 @@ func replayCommand() *cobra.Command {
 	return cmd
 }
 
-func replayTo(samplesPath string, cfg *configs.Config, name string, trace io.Reader) (*replay.Result, error) {
+// finishes runs work, and tells whether ctx lasted. Interrupted work gets a moment
+// to close its files, but no more: it may be waiting on a pipe that stays silent.
+func finishes(ctx context.Context, work func()) bool {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		work()
+	}()
+	select {
+	case <-done:
+	case <-ctx.Done():
+		select {
+		case <-done:
+		case <-time.After(500 * time.Millisecond):
+		}
+	}
+	return ctx.Err() == nil
+}
+
+// lineWriter takes whole lines until its context ends, and passes on whole lines.
+type lineWriter struct {
+	ctx context.Context
+	*bufio.Writer
+}
+
+func (w lineWriter) Write(line []byte) (int, error) {
+	if err := w.ctx.Err(); err != nil {
+		return 0, err
+	}
+	if len(line) > w.Available() {
+		_ = w.Flush() // the next Write returns its error
+	}
+	return w.Writer.Write(line)
+}
+
+func replayTo(ctx context.Context, samplesPath string, cfg *configs.Config, name string, trace io.Reader) (*replay.Result, error) {
 	if samplesPath == "" {
 		return replay.Run(cfg, name, trace, nil)
 	}
@@ -72,7 +110,7 @@ func replayTo(samplesPath string, cfg *configs.Config, name string, trace io.Rea
 	if err != nil {
 		return nil, fmt.Errorf("--samples: %w", err)
 	}
-	samples := bufio.NewWriter(file)
+	samples := lineWriter{ctx, bufio.NewWriterSize(file, 64<<10)}
 	result, err := replay.Run(cfg, name, trace, samples)
 	if writeErr := errors.Join(samples.Flush(), file.Close()); writeErr != nil {
 		return nil, failure{fmt.Errorf("--samples: %w", writeErr)}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/twind/twind/configs"
@@ -13,9 +14,6 @@ import (
 	"github.com/twind/twind/sensors/trace"
 	"github.com/twind/twind/twin"
 )
-
-// settleTime lets a trace's last edge pass the glitch filter.
-const settleTime = 2 * time.Millisecond
 
 // Result is the final states, with peaks over the whole trace, and every event.
 type Result struct {
@@ -50,6 +48,7 @@ func seconds(d time.Duration) float64 { return float64(d) / 1e9 }
 // line of JSON for each axis every sample interval.
 func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Result, error) {
 	result := &Result{Events: []Event{}}
+	sampler := &sampler{out: samples, interval: cfg.SampleInterval}
 	var players []*player
 	var axes []trace.Axis
 	for _, axis := range cfg.Axes {
@@ -57,7 +56,7 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 		if len(channels) == 0 {
 			return nil, fmt.Errorf("axis %s has no sensors in the config; add them, each with a channel of %s as its pin", axis.Name, name)
 		}
-		p := &player{result: result, samples: samples}
+		p := &player{result: result, samples: sampler, sampling: samples != nil, settle: settleTime(axis.Twin.Sensors)}
 		if samples == nil {
 			axis.Twin.SampleInterval = 0
 		}
@@ -65,14 +64,11 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 		players = append(players, p)
 		axes = append(axes, trace.Axis{Name: axis.Name, Channels: channels, Begin: p.begin, Feed: p.feed, Warn: p.warn})
 	}
-	if _, err := trace.Replay(name, r, axes); err != nil {
-		return nil, err
+	if _, err := trace.Replay(name, untilFailed{r, sampler}, axes); err != nil || sampler.err != nil {
+		return nil, cmp.Or(sampler.err, err)
 	}
 	for _, p := range players {
 		result.Axes = append(result.Axes, p.finish())
-		if p.err != nil {
-			return nil, fmt.Errorf("writing samples: %w", p.err)
-		}
 	}
 	slices.SortStableFunc(result.Events, func(a, b Event) int { return cmp.Compare(a.At, b.At) })
 	for i := range result.Events {
@@ -81,15 +77,26 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 	return result, nil
 }
 
+// settleTime lets a trace's last edge pass the glitch filter.
+func settleTime(layout twin.Layout) time.Duration {
+	longest := time.Millisecond
+	for _, marker := range layout.Markers {
+		longest = max(longest, marker.Glitch)
+	}
+	if layout.Tacho != nil {
+		longest = max(longest, layout.Tacho.Glitch)
+	}
+	return longest + time.Millisecond
+}
+
 // player is one axis of a replay.
 type player struct {
-	axis    *twin.Axis
-	result  *Result
-	samples io.Writer
-	err     error
-	dated   bool
-	end     time.Duration
-	seq     uint64
+	axis                     *twin.Axis
+	result                   *Result
+	samples                  *sampler
+	sampling, started, dated bool
+	end, settle              time.Duration
+	seq                      uint64
 }
 
 func (p *player) begin(origin time.Time) {
@@ -100,18 +107,31 @@ func (p *player) begin(origin time.Time) {
 }
 
 func (p *player) feed(edges []sensors.Edge, now time.Duration) {
-	p.end = now
-	p.axis.Feed(edges, now)
+	if p.sampling && p.started {
+		p.samples.plan(p.end, now, len(edges))
+		// A twin cannot be stopped inside a Feed, so a long one goes in steps.
+		const samplesPerStep = 1000
+		for p.samples.err == nil && (now/samplesPerStep-p.end/samplesPerStep) > p.samples.interval {
+			p.end += samplesPerStep * p.samples.interval
+			due := sort.Search(len(edges), func(i int) bool { return edges[i].At > p.end })
+			p.axis.Feed(edges[:due], p.end)
+			edges = edges[due:]
+		}
+	}
+	if p.samples.err == nil {
+		p.started, p.end = true, now
+		p.axis.Feed(edges, now)
+	}
 }
 
 func (p *player) warn(message string) { p.result.Warnings = append(p.result.Warnings, message) }
 
 func (p *player) finish() State {
-	p.samples = nil
-	p.axis.Feed(nil, p.end+settleTime)
+	p.sampling = false
+	p.axis.Feed(nil, p.end+p.settle)
 	s := p.axis.State()
 	p.label(&s)
-	s.At, s.Time = p.end, s.Time.Add(-settleTime)
+	s.At, s.Time = p.end, s.Time.Add(-p.settle)
 	s.PeakSpeedRPM, s.PeakThrustN = p.axis.Peaks()
 	return State{s}
 }
@@ -123,14 +143,10 @@ func (p *player) label(s *twin.State) {
 }
 
 func (p *player) Sample(s *twin.State) {
-	if p.samples == nil || p.err != nil {
-		return
-	}
-	p.seq++
-	p.label(s)
-	var line []byte
-	if line, p.err = (State{*s}).MarshalJSON(); p.err == nil {
-		_, p.err = p.samples.Write(append(line, '\n'))
+	if p.sampling {
+		p.seq++
+		p.label(s)
+		p.samples.write(State{*s})
 	}
 }
 
