@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/twind/twind/internal/hostnames"
 )
 
 // version is set by the release build.
@@ -23,7 +25,7 @@ func main() {
 	// as from a supervisor that signals both the process and its group.
 	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
 	if err := rootCommand().ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "twind:", err)
+		fmt.Fprintln(os.Stderr, "twind:", hostnames.Explain(err.Error()))
 		if errors.As(err, new(failure)) {
 			os.Exit(1)
 		}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/twind/twind/internal/hostnames"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )
@@ -71,7 +72,9 @@ func (d *Daemon) Health() telemetry.Report {
 	report := d.store.Report()
 	report.Version, report.Stalled, report.LostEdges = d.options.Version, d.stalled(), map[string]uint64{}
 	for _, sink := range d.sinks {
-		report.Sinks = append(report.Sinks, sink.Health())
+		health := sink.Health()
+		health.LastError = hostnames.Explain(health.LastError)
+		report.Sinks = append(report.Sinks, health)
 	}
 	for _, a := range d.axes {
 		if lost := a.lostEdges.Load(); lost > 0 {

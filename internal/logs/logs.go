@@ -12,6 +12,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/twind/twind/internal/hostnames"
 )
 
 const (
@@ -29,8 +31,16 @@ const (
 func New(w io.Writer, level slog.Level) (log *slog.Logger, stop func()) {
 	q := &queue{lines: make(chan []byte, queuedLines), stopping: make(chan struct{}), stopped: make(chan struct{})}
 	go q.drain(w)
-	text := slog.NewTextHandler(q, &slog.HandlerOptions{Level: level})
+	text := slog.NewTextHandler(q, &slog.HandlerOptions{Level: level, ReplaceAttr: explain})
 	return slog.New(handler{text, &limiter{seen: map[string]*allowance{}}}), sync.OnceFunc(q.stop)
+}
+
+// explain serves every client that logs a failed connection.
+func explain(_ []string, a slog.Attr) slog.Attr {
+	if text := a.Value.String(); hostnames.Explain(text) != text {
+		return slog.String(a.Key, hostnames.Explain(text))
+	}
+	return a
 }
 
 type handler struct {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -67,4 +68,13 @@ func TestABlockedReaderStallsNobody(t *testing.T) {
 			t.Error("the dropped lines were not counted")
 		}
 	})
+}
+
+func TestAFailedMDNSNameIsExplained(t *testing.T) {
+	var out strings.Builder
+	log, stop := New(&out, slog.LevelInfo)
+	log.Warn("no broker", "error", &net.DNSError{Name: "plc.local", Err: "no such host"})
+	if stop(); !strings.Contains(out.String(), "lookup plc.local: no such host; the static twind cannot") {
+		t.Error(out.String())
+	}
 }
