@@ -17,11 +17,13 @@ func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run",
 		Short: "Run the daemon",
-		Long:  "Run the daemon: watch the config's axes, keep their wear, and report to its sinks.\nSIGINT or SIGTERM stops it cleanly.",
+		Long:  "Run the daemon: watch the config's axes, keep their wear, and report to its sinks.\nSIGINT or SIGTERM stops it cleanly, and SIGHUP makes it load the config again.",
 		Args:  cobra.NoArgs,
 	}
-	loadConfig := configFlag(cmd)
+	loadConfig := quietConfigFlag(cmd) // the daemon logs the warnings
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		reloads := make(chan os.Signal, 1)
+		signal.Notify(reloads, syscall.SIGHUP)
 		cfg, err := loadConfig()
 		if err != nil {
 			return err
@@ -38,7 +40,7 @@ func runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := d.Run(cmd.Context()); err != nil {
+		if err := d.RunAndReload(cmd.Context(), reloads, loadConfig); err != nil {
 			return failure{err}
 		}
 		return nil

@@ -46,6 +46,7 @@ type Daemon struct {
 	// BrokerAddr and PageURL are empty where the config has no such section.
 	BrokerAddr, PageURL string
 
+	config  *configs.Config
 	options Options
 	log     *slog.Logger
 	clock   *clock
@@ -63,7 +64,10 @@ type Daemon struct {
 // New locks the state folder, tries the pins and binds the ports. All that can
 // stop a daemon fails here, before anything in the folder is changed.
 func New(cfg *configs.Config, o Options) (*Daemon, error) {
-	d := &Daemon{options: o, log: o.Log, clock: newClock(o.Clock, o.Log), byName: map[string]*axis{}}
+	d := &Daemon{config: cfg, options: o, log: o.Log, clock: newClock(o.Clock, o.Log), byName: map[string]*axis{}}
+	for _, warning := range cfg.Warnings() {
+		d.log.Warn("check the config", "detail", warning)
+	}
 	var err error
 	if d.store, err = store.Open(storeOptions(cfg, o)); err != nil {
 		return nil, err

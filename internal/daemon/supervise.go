@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
@@ -19,7 +20,13 @@ const (
 // that the daemon lives for as long as every twin is being fed.
 func (d *Daemon) supervise(ctx context.Context) {
 	d.notify(systemd.SdNotifyReady)
-	defer d.notify(systemd.SdNotifyStopping)
+	defer func() {
+		if errors.Is(context.Cause(ctx), errReloading) {
+			d.notify(systemd.SdNotifyReloading)
+		} else {
+			d.notify(systemd.SdNotifyStopping)
+		}
+	}()
 	every := superviseEvery
 	watchdog, err := systemd.SdWatchdogEnabled(false)
 	if err != nil {

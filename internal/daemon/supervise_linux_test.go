@@ -63,3 +63,17 @@ func TestTheWatchdogIsFedOnlyWhileTheTwinsAre(t *testing.T) {
 		expect(0, 0, "STOPPING=1")
 	})
 }
+
+// After STOPPING=1, systemd would wait for the process to end, and then kill it.
+func TestSystemdIsToldOfAReloadAndNotOfAStop(t *testing.T) {
+	heard := notifySocket(t)
+	synctest.Test(t, func(t *testing.T) {
+		r := startReloading(t, Options{})
+		time.Sleep(2 * time.Second)
+		r.reload(feeder)
+		r.stop()
+		if got, want := heard(), []string{"READY=1", "WATCHDOG=1", "RELOADING=1", "READY=1", "WATCHDOG=1", "STOPPING=1"}; !slices.Equal(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	})
+}
