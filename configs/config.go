@@ -24,6 +24,7 @@ type Config struct {
 	StateDir       string        `key:"state_dir" default:"./twind-state" doc:"The folder that keeps wear, events and the outbox."`
 	SampleInterval time.Duration `key:"sample_interval" default:"1s" min:"10ms" doc:"Time between samples."`
 	Axes           []Axis        `key:"axes" required:"true" max:"5000" doc:"The axes to watch."`
+	PLCs           []PLC         `key:"plcs" max:"1000" doc:"PLCs to read over Modbus or OPC UA."`
 	Store          Store         `key:"store" doc:"Limits of the store."`
 	Broker         *Broker       `key:"broker" doc:"The built-in MQTT broker."`
 	MQTT           *MQTT         `key:"mqtt" doc:"The broker to publish to."`
@@ -65,6 +66,9 @@ func (c *Config) validate() error {
 	}
 	if c.MQTT != nil && c.Broker != nil {
 		c.MQTT.defaultTo(c.Broker)
+	}
+	if err := c.checkPLCs(); err != nil {
+		return err
 	}
 	named := map[string]int{}
 	for i := range c.Axes {

@@ -8,26 +8,19 @@ import (
 
 // Sensors is what watches one axis.
 type Sensors struct {
-	Backend   string        `key:"backend" default:"gpio" enum:"gpio,mock,mqtt" doc:"Where edges come from. A mock with no inputs gets a tacho and two end markers."`
+	Backend   string        `key:"backend" default:"gpio" enum:"gpio,mock,mqtt,plc" doc:"Where edges come from. A mock with no inputs gets a tacho and two end markers."`
+	PLC       string        `key:"plc" doc:"For plc: its name in plcs."`
 	Driver    string        `key:"driver" default:"auto" enum:"auto,cdev,host" doc:"For gpio: the kernel's character device, or periph's stock drivers. auto prefers cdev."`
-	Silence   time.Duration `key:"silence" default:"60s" min:"0s" doc:"For mqtt: how long an axis may send nothing before sensor_fault. 0s never."`
+	Silence   time.Duration `key:"silence" default:"60s" min:"0s" doc:"For mqtt and plc: how long an axis may send nothing before sensor_fault. 0s never."`
 	Supply    string        `key:"supply" default:"always-on" enum:"always-on,switched" doc:"With switched, it is normal for the sensors to lose their supply, as on a machine that is off at night."`
 	Tacho     *Tacho        `key:"tacho" doc:"Pulses from the shaft."`
 	Direction *Line         `key:"direction" doc:"Active while position rises."`
 	Scale     *Scale        `key:"scale" doc:"An incremental linear scale on the table."`
 	Markers   []Marker      `key:"markers" max:"32" doc:"Sensors that see the table at a known place."`
-	Position  *Value        `key:"position" doc:"For mqtt: the table's position in mm."`
-	Speed     *Value        `key:"speed" doc:"For mqtt: the shaft's speed in rpm."`
-	Force     *Value        `key:"force" doc:"For mqtt: the measured thrust in N."`
+	Position  *Value        `key:"position" doc:"For mqtt and plc: the table's position in mm."`
+	Speed     *Value        `key:"speed" doc:"For mqtt and plc: the shaft's speed in rpm."`
+	Force     *Value        `key:"force" doc:"For mqtt and plc: the measured thrust in N."`
 	Mock      Mock          `key:"mock" doc:"For mock: how the simulated axis behaves."`
-}
-
-// Message says where in MQTT a signal is found.
-type Message struct {
-	Topic     string `key:"topic" doc:"For mqtt: the topic."`
-	Field     string `key:"field" doc:"For mqtt: the JSON field that holds the value, with dots for nesting. Default: a bare value."`
-	TimeField string `key:"time_field" doc:"For mqtt: the JSON field that holds the sender's timestamp."`
-	Type      string `key:"type" enum:"int8,uint8,int16,uint16,int32,uint32,int64,uint64,float32,float64" doc:"The number's type in the PLC. It tells where a counter wraps."`
 }
 
 // Line is one digital signal.
@@ -81,7 +74,7 @@ type Channel struct {
 	Message
 	Input  sensors.Input
 	Role   string  // "tacho", "direction", a marker's name
-	Name   string  // its pin, or failing that its topic: the name in a trace
+	Name   string  // its pin, or failing that its topic, register or node: the name in a trace
 	Pull   string  // of a level
 	Factor float64 // of a value
 	Offset float64 // added after Factor
@@ -127,14 +120,4 @@ func (s *Sensors) Channels() []Channel {
 		level(sensors.FirstMarker+sensors.Input(i), m.Name, m.Line)
 	}
 	return all
-}
-
-func (m Message) name(pin string) string {
-	switch {
-	case pin != "":
-		return pin
-	case m.Field != "":
-		return m.Topic + "#" + m.Field
-	}
-	return m.Topic
 }

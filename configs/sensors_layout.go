@@ -28,7 +28,7 @@ func (s *Sensors) layout() twin.Layout {
 	}
 	if t := s.Tacho; t != nil {
 		layout.Tacho = &twin.Tacho{Line: t.signal(), PulsesPerRev: t.PulsesPerRev, Quadrature: t.PinB != "",
-			Counter: t.Counter, Polled: s.Backend == "mqtt" && !t.Counter}
+			Counter: t.Counter, Polled: s.isRemote() && !t.Counter}
 	}
 	if s.Direction != nil {
 		layout.Direction = new(s.Direction.signal())
@@ -53,6 +53,8 @@ func (l Line) signal() twin.Line {
 	return signal
 }
 
+func (s *Sensors) isRemote() bool { return s.Backend == "mqtt" || s.Backend == "plc" }
+
 func (s *Sensors) seesMotion() bool {
 	return s.Tacho != nil || s.Scale != nil || s.Position != nil || s.Speed != nil || len(s.Markers) > 1
 }
@@ -64,8 +66,11 @@ func (s *Sensors) validate() error {
 	if err := cmp.Or(s.checkInputs(), s.Speed.checkNoPosition("speed"), s.Force.checkNoPosition("force")); err != nil {
 		return err
 	}
-	if s.Tacho != nil && s.Tacho.Counter && s.Backend != "mqtt" {
-		return badKey("tacho.counter", "is for a total that a PLC sends; set backend: mqtt, or leave it out")
+	if s.Tacho != nil && s.Tacho.Counter && !s.isRemote() {
+		return badKey("tacho.counter", "is for a total that a PLC sends; set backend to mqtt or plc, or leave it out")
+	}
+	if s.PLC != "" && s.Backend != "plc" && s.Backend != "mock" {
+		return badKey("plc", "needs backend: plc")
 	}
 	for i := range s.Markers {
 		m, path := &s.Markers[i], fmt.Sprintf("markers[%d]", i)
@@ -114,7 +119,7 @@ func (s *Sensors) inputs() []input {
 
 // checkInputs makes sure that the backend can find each input, and finds each somewhere else.
 func (s *Sensors) checkInputs() error {
-	pins, messages := map[string]string{}, map[string]string{}
+	pins := map[string]string{}
 	for _, in := range s.inputs() {
 		if err := in.check(s.Backend); err != nil {
 			return within(in.path, err)
@@ -126,28 +131,39 @@ func (s *Sensors) checkInputs() error {
 			}
 			pins[strings.ToUpper(pin)] = path
 		}
-		if owner, taken := messages[in.name("")]; taken && s.Backend == "mqtt" {
-			return badKey(in.path+".topic", "%s reads the same; give each input its own topic or field", owner)
+	}
+	if s.Backend == "mqtt" {
+		return s.checkSignals(overMQTT)
+	}
+	return nil
+}
+
+// checkSignals is the part of checkInputs that depends on the protocol.
+func (s *Sensors) checkSignals(protocol string) error {
+	key := map[string]string{overMQTT: "topic", overModbus: "address", overOPCUA: "node"}[protocol]
+	owners := map[string]string{}
+	for _, in := range s.inputs() {
+		if err := in.Message.check(protocol, in.isValue || in.path == "tacho" && s.Tacho.Counter); err != nil {
+			return within(in.path, err)
 		}
-		messages[in.name("")] = in.path
+		if owner, taken := owners[in.name("")]; taken {
+			return badKey(in.path+"."+key, "%s reads the same, %s; give each input its own", owner, in.name(""))
+		}
+		owners[in.name("")] = in.path
 	}
 	return nil
 }
 
 func (in input) check(backend string) error {
-	switch gpio, mqtt := backend == "gpio", backend == "mqtt"; {
+	switch gpio, remote := backend == "gpio", backend == "mqtt" || backend == "plc"; {
 	case gpio && in.isValue:
-		return badKey("", "is a value sent over MQTT; set backend: mqtt")
+		return badKey("", "is a value sent over MQTT; set backend: mqtt, or backend: plc for Modbus and OPC UA")
 	case gpio && in.Pin == "":
-		return badKey("pin", "is missing; name one, such as GPIO17, or set backend to mqtt or mock")
+		return badKey("pin", "is missing; name one, such as GPIO17, or set backend to mqtt, plc or mock")
 	case gpio && in.path == "scale" && in.pinB == "":
 		return badKey("pin_b", "is missing; a scale has two lines")
-	case mqtt && (in.path == "scale" || in.pinB != ""):
-		return badKey("", "quadrature cannot be read over MQTT; have the PLC count it, and send position")
-	case mqtt && in.Topic == "":
-		return badKey("topic", "is missing; backend mqtt reads each input from a topic")
-	case mqtt && strings.ContainsAny(in.Topic, "+#\x00"):
-		return badKey("topic", "must be one topic, with no + or #")
+	case remote && (in.path == "scale" || in.pinB != ""):
+		return badKey("", "quadrature cannot be read over MQTT, Modbus or OPC UA; have the PLC count it, and send position")
 	}
 	return nil
 }

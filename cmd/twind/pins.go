@@ -24,7 +24,8 @@ func pinsCommand() *cobra.Command {
 		Short: "Show the inputs' live levels, edge counts and rates",
 		Long: "Show the inputs' live levels, edge counts and rates, before any filter.\n" +
 			"A terminal gets a table; anything else gets a line an input, once a second.\n" +
-			"Stop the daemon first if the inputs are GPIO pins: only one program can hold a pin.",
+			"For a PLC it also shows what was read, or why nothing was.\n" +
+			"Stop the daemon first if the inputs are GPIO pins or a serial line: only one program can hold those.",
 		Args: cobra.NoArgs,
 	}
 	watchInputs(cmd, func(ctx context.Context, axes []configs.Axis, opened []sensors.Source) error {

@@ -22,7 +22,7 @@ func recordCommand() *cobra.Command {
 		Use:   "record [TRACE]",
 		Short: "Record the inputs as a trace, for replay",
 		Long: "Record the inputs of every axis as a trace, for replay. With no TRACE it goes to standard output.\n" +
-			"Stop the daemon first if the inputs are GPIO pins: only one program can hold a pin.",
+			"Stop the daemon first if the inputs are GPIO pins or a serial line: only one program can hold those.",
 		Example: "  twind record --duration 5m run.csv\n  twind replay run.csv",
 		Args:    cobra.MaximumNArgs(1),
 	}

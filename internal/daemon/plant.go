@@ -80,9 +80,12 @@ func (d *Daemon) Health() telemetry.Report {
 		if lost := a.lostEdges.Load(); lost > 0 {
 			report.LostEdges[a.name] = lost
 		}
-		// The sources that read MQTT share one count.
-		if source, ok := a.source.(interface{ Ignored() map[string]uint64 }); ok && report.IgnoredInputs == nil {
-			report.IgnoredInputs = source.Ignored()
+		if source, ok := a.source.(interface{ Ignored() map[string]uint64 }); ok {
+			counts := source.Ignored()
+			for why, count := range report.IgnoredInputs {
+				counts[why] += count
+			}
+			report.IgnoredInputs = counts
 		}
 	}
 	return report

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -20,6 +22,8 @@ const (
 	goodbye = 1500 * time.Millisecond
 	// The QoS that a broker grants for a subscription that it refuses.
 	refused = 0x80
+	// AWS IoT closes the connection at more.
+	topicsPerRequest = 8
 )
 
 var (
@@ -127,24 +131,37 @@ func (r Receipt) Wait() error {
 // connection's messages, in order, and must not block, publish or wait for a
 // receipt. It must refuse a payload over MaxPayload, which may have been cut short.
 //
-// An error leaves the connection up if the broker only refused some topics.
+// A RefusedError leaves the connection up, and the other topics subscribed.
 func (c *Conn) Subscribe(handle func(Message), topics ...string) error {
 	c.handler.Store(&handle)
-	filters := make(map[string]byte, len(topics))
-	for _, topic := range topics {
-		filters[topic] = 1
-	}
-	token := c.paho.SubscribeMultiple(filters, nil)
-	if err := (Receipt{c, token}).Wait(); err != nil {
-		return err
-	}
-	granted := token.(*paho.SubscribeToken).Result()
-	for _, topic := range topics {
-		if granted[topic] == refused {
-			return fmt.Errorf("the broker refused the subscription to %q; check its access rules", topic)
+	var refusal RefusedError
+	for lot := range slices.Chunk(topics, topicsPerRequest) {
+		filters := make(map[string]byte, len(lot))
+		for _, topic := range lot {
+			filters[topic] = 1
+		}
+		token := c.paho.SubscribeMultiple(filters, nil)
+		if err := (Receipt{c, token}).Wait(); err != nil {
+			return err
+		}
+		granted := token.(*paho.SubscribeToken).Result()
+		for _, topic := range lot {
+			if granted[topic] >= refused {
+				refusal.Topics = append(refusal.Topics, topic)
+			}
 		}
 	}
+	if refusal.Topics != nil {
+		return refusal
+	}
 	return nil
+}
+
+// RefusedError lists the topics that the broker will not send.
+type RefusedError struct{ Topics []string }
+
+func (e RefusedError) Error() string {
+	return fmt.Sprintf("the broker refused the subscription to %q; check its access rules", strings.Join(e.Topics, ", "))
 }
 
 func (c *Conn) receive(_ paho.Client, m paho.Message) {

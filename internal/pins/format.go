@@ -10,9 +10,12 @@ import (
 	"github.com/twind/twind/internal/table"
 )
 
-type row [8]string
+type row [9]string
 
-var headings = row{"axis", "input", "pin", "level", "edges", "rate_hz", "lost", "means"}
+var headings = row{"axis", "input", "pin", "level", "edges", "rate_hz", "lost", "means", "detail"}
+
+// detail is too long for a column, so a screen has it under the table.
+const detail = 8
 
 const (
 	clearScreen   = "\x1b[2J"
@@ -26,16 +29,20 @@ const (
 func blankScreen(rows int) string { return clearScreen + cursorHome + strings.Repeat("\n", rows+3) }
 
 func screen(elapsed time.Duration, rows []row) string {
-	t := table.Table{headings[:]}
+	t := table.Table{headings[:detail]}
+	var details strings.Builder
 	for _, r := range rows {
 		for i, cell := range r {
 			if strings.ContainsFunc(cell, unicode.IsControl) {
 				r[i] = strconv.Quote(cell)
 			}
 		}
-		t.Add(r[:]...)
+		t.Add(r[:detail]...)
+		if r[detail] != "" {
+			fmt.Fprintf(&details, "%s %s: %s\n", r[0], r[1], r[detail])
+		}
 	}
-	text := fmt.Sprintf("%s\n%v; Ctrl-C ends\n", t, elapsed.Truncate(time.Second))
+	text := fmt.Sprintf("%s\n%v; Ctrl-C ends\n%s", t, elapsed.Truncate(time.Second), &details)
 	return saveCursor + cursorHome + strings.ReplaceAll(text, "\n", clearRight+"\n") + restoreCursor
 }
 

@@ -19,21 +19,26 @@ const (
 	redrawEvery = 100 * time.Millisecond
 	// rateWindow is also the time between plain lines.
 	rateWindow = time.Second
+	// detailLines is the room for an input's detail, which a narrow screen wraps.
+	detailLines = 3
 )
 
 // Show runs sources[i] for axes[i] until ctx ends. It keeps a table up to date
 // on a terminal, and otherwise prints a line an input, once a second and at the end.
 func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, sources []sensors.Source) error {
 	var all []*axis
-	inputs := 0
+	lines := 0
 	for i := range axes {
 		all = append(all, newAxis(axes[i].Name, axes[i].Sensors))
-		inputs += len(all[i].inputs)
+		lines += len(all[i].inputs)
+		if all[i].detailer, _ = sources[i].(detailer); all[i].detailer != nil {
+			lines += detailLines * len(all[i].inputs)
+		}
 	}
 	format, interval := plainLines, rateWindow
 	if terminal {
 		format, interval = screen, redrawEvery
-		if _, err := io.WriteString(w, blankScreen(inputs)); err != nil {
+		if _, err := io.WriteString(w, blankScreen(lines)); err != nil {
 			return err
 		}
 	}
@@ -71,9 +76,15 @@ func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, 
 	return show()
 }
 
+// detailer is a source that can say more of an input: what was read, or why nothing was.
+type detailer interface {
+	Detail(sensors.Input) string
+}
+
 type axis struct {
-	name    string
-	sensors configs.Sensors
+	detailer detailer // or nil
+	name     string
+	sensors  configs.Sensors
 
 	mu          sync.Mutex
 	inputs      []*input
@@ -117,6 +128,9 @@ func (a *axis) feed(edges []sensors.Edge, now time.Duration) {
 	// A little short of a second, so that each plain line has a new rate.
 	if window := now - a.windowStart; window >= rateWindow*8/10 {
 		for _, in := range a.inputs {
+			if in.Counter {
+				continue
+			}
 			in.rateHz = float64(in.rises) / window.Seconds()
 			if span := in.lastRise - in.firstRise; in.rises > 1 && span > window/2 {
 				in.rateHz = float64(in.rises-1) / span.Seconds()
@@ -129,7 +143,10 @@ func (a *axis) feed(edges []sensors.Edge, now time.Duration) {
 
 func (in *input) take(edge sensors.Edge) {
 	value := in.Input.IsValue()
-	if !edge.Found && !edge.Gap && (value || in.known && edge.Level != in.last.Level) {
+	if in.Counter {
+		in.edges += uint64(edge.Value)
+		in.count(edge)
+	} else if !edge.Found && !edge.Gap && (value || in.known && edge.Level != in.last.Level) {
 		in.edges++
 		if value || edge.Level {
 			if in.rises++; in.rises == 1 {
@@ -141,6 +158,17 @@ func (in *input) take(edge sensors.Edge) {
 	in.last, in.known, in.lost = edge, true, in.lost+uint64(edge.Lost)
 }
 
+// count times a counter's rate from report to report, as they can be far apart.
+func (in *input) count(edge sensors.Edge) {
+	in.rises += int(edge.Value)
+	span := edge.At - in.firstRise
+	if edge.Found || edge.Gap {
+		in.rateHz, in.rises, in.firstRise = 0, 0, edge.At
+	} else if span >= rateWindow/2 {
+		in.rateHz, in.rises, in.firstRise = float64(in.rises)/span.Seconds(), 0, edge.At
+	}
+}
+
 func (a *axis) rows() (rows []row) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
@@ -149,13 +177,17 @@ func (a *axis) rows() (rows []row) {
 		switch {
 		case !in.known, in.last.Gap:
 			level = "-"
-		case in.Input.IsValue():
+		case in.IsNumber():
 			level = strconv.FormatFloat(in.last.Value, 'g', 7, 64)
 		case in.last.Level:
 			level = "1"
 		}
+		var detail string
+		if a.detailer != nil {
+			detail = a.detailer.Detail(in.Input)
+		}
 		rows = append(rows, row{a.name, in.Role, in.Name, level,
-			strconv.FormatUint(in.edges, 10), fmt.Sprintf("%.1f", in.rateHz), strconv.FormatUint(in.lost, 10), a.meaning(in)})
+			strconv.FormatUint(in.edges, 10), fmt.Sprintf("%.1f", in.rateHz), strconv.FormatUint(in.lost, 10), a.meaning(in), detail})
 	}
 	return rows
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/twind/twind/sensors"
 )
 
-// refusalsToGap is how many refused readings in a row are no longer outliers.
-const refusalsToGap = 3
+// RefusalsToGap is how many refused readings in a row are no longer outliers.
+const RefusalsToGap = 3
 
 // gapWords are how MTConnect, JSON, C, Python and spreadsheets say "no reading".
 var gapWords = []string{"unavailable", "null", "nan", "-nan", "+nan", "none", "#n/a"}
@@ -24,6 +24,24 @@ func IsGap(text string) bool {
 		}
 	}
 	return false
+}
+
+// levelWords pairs the words for a low and a high level. A closed contact conducts.
+var levelWords = [...][2]string{{"false", "true"}, {"low", "high"}, {"off", "on"}, {"open", "closed"}, {"inactive", "active"}, {"no", "yes"}}
+
+// Level reads a level that is sent as a word. A channel's own words come first.
+func Level(channel *configs.Channel, text string) (high, ok bool) {
+	if channel.HighText != "" && (strings.EqualFold(text, channel.HighText) || strings.EqualFold(text, channel.LowText)) {
+		return strings.EqualFold(text, channel.HighText), true
+	}
+	for _, pair := range levelWords {
+		for level, word := range pair {
+			if strings.EqualFold(text, word) {
+				return level == 1, true
+			}
+		}
+	}
+	return false, false
 }
 
 // Converter scales and checks the numbers of one input, oldest first.
@@ -65,7 +83,7 @@ func (c *Converter) Convert(e *sensors.Edge) (keep bool, refusal error) {
 		c.refused = 0
 		return true, nil
 	}
-	if c.refused++; c.refused >= refusalsToGap {
+	if c.refused++; c.refused >= RefusalsToGap {
 		c.found, e.Found, e.Gap, e.Value = e.Found && !c.channel.Counter, false, true, 0
 		return true, refusal
 	}
@@ -76,16 +94,19 @@ func (c *Converter) Convert(e *sensors.Edge) (keep bool, refusal error) {
 	return false, refusal
 }
 
-// RangeError is the refusal of a value that the axis cannot have.
-type RangeError struct {
+// rangeError is the refusal of a value that the axis cannot have.
+type rangeError struct {
 	channel *configs.Channel
 	value   float64
 }
 
-func (e RangeError) Error() string {
+func (e rangeError) Error() string {
 	keys := "factor"
 	if e.channel.Input == sensors.Position {
 		keys = "factor and offset_mm"
+	}
+	if e.channel.Type != "" {
+		keys = "type, byte_order, " + keys
 	}
 	return fmt.Sprintf("%.7g is outside %g to %g, which this axis cannot be; check %s", e.value, e.channel.Low, e.channel.High, keys)
 }
@@ -98,5 +119,5 @@ func (c *Converter) checkRange(value float64) error {
 	if value >= low && value <= high {
 		return nil
 	}
-	return RangeError{&c.channel, value}
+	return rangeError{&c.channel, value}
 }

@@ -1,7 +1,6 @@
-// Package mqttin is the source for plants whose PLC owns the sensors and sends
-// their levels, or position, speed and force, over MQTT. A network delays,
-// bunches and repeats, so most of the work is deciding when a thing happened,
-// and whether it is news. docs/plc-input.md has the rules.
+// Package mqttin is the source for plants whose PLC or gateway sends the
+// sensors' levels, or position, speed and force, over MQTT. It finds the
+// readings in messages as they really come. docs/plc-input.md has the rules.
 package mqttin
 
 import (
@@ -11,27 +10,25 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/intake"
 	"github.com/twind/twind/internal/mqttconn"
 	"github.com/twind/twind/sensors"
 )
 
-const topicsPerRequest = 64
+// askAgain is the time between requests for a subscription that was refused.
+const askAgain = 3 * time.Second
+
+var errNoBroker = errors.New("no connection to the MQTT broker")
 
 // Client is one connection for all axes, open while any of their sources runs.
 type Client struct {
-	conn    *mqttconn.Client
-	log     *slog.Logger
-	origin  time.Time
-	sources map[string]*source
+	hub     *intake.Hub
+	axes    map[string]*intake.Axis
 	byTopic map[string][]*input
-
-	mu    sync.Mutex
-	users int
-	stop  func()
 }
 
 // New prepares a source for each axis of cfg whose backend is mqtt.
@@ -40,27 +37,39 @@ func New(cfg *configs.Config, log *slog.Logger) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{conn: conn, log: log, origin: time.Now(), sources: map[string]*source{}, byTopic: map[string][]*input{}}
+	c := new(Client)
+	if err := c.prepare(cfg, log, func(ctx context.Context) { conn.Run(ctx, nil, c.serve) }); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Client) prepare(cfg *configs.Config, log *slog.Logger, connect func(context.Context)) error {
+	c.hub, c.axes, c.byTopic = intake.NewHub(connect, log), map[string]*intake.Axis{}, map[string][]*input{}
 	for i := range cfg.Axes {
 		axis := &cfg.Axes[i]
 		if axis.Sensors.Backend != "mqtt" {
 			continue
 		}
-		c.sources[axis.Name] = newSource(c, axis, log)
-		for _, in := range c.sources[axis.Name].inputs {
-			if in.TimeField != "" && in.Field == "" {
-				return nil, fmt.Errorf("axes[%d].sensors: %s has a time_field, so its messages are JSON; set field too", i, in.Role)
+		timing := intake.Arrived
+		if slices.ContainsFunc(axis.Sensors.Channels(), func(c configs.Channel) bool { return c.TimeField != "" }) {
+			timing = intake.Stamped
+		}
+		c.axes[axis.Name] = c.hub.Add(axis, timing)
+		for _, in := range c.axes[axis.Name].Inputs {
+			if in.Field == "" && in.Items == "" && (in.TimeField != "" || in.QualityField != "" || in.Where != nil) {
+				return fmt.Errorf("axes[%d].sensors: %s has a time_field, quality_field or where, so its messages are JSON; set field too", i, in.Role)
 			}
-			c.byTopic[in.Topic] = append(c.byTopic[in.Topic], in)
+			c.byTopic[in.Topic] = append(c.byTopic[in.Topic], &input{Input: in, log: log.With("axis", axis.Name, "input", in.Role)})
 		}
 	}
-	return c, nil
+	return nil
 }
 
 // Source watches one of the axes that New prepared. It is nil for any other.
 func (c *Client) Source(axis configs.Axis) sensors.Source {
-	if s, ok := c.sources[axis.Name]; ok {
-		return s
+	if source, ok := c.axes[axis.Name]; ok {
+		return source
 	}
 	return nil
 }
@@ -68,77 +77,59 @@ func (c *Client) Source(axis configs.Axis) sensors.Source {
 // Ignored counts the messages that were not used, by reason: repeated, late and malformed.
 func (c *Client) Ignored() map[string]uint64 {
 	counts := map[string]uint64{}
-	for _, s := range c.sources {
-		s.mu.Lock()
-		for _, in := range s.inputs {
-			for why, count := range in.ignored {
-				counts[reasons[why]] += count
-			}
+	for _, axis := range c.axes {
+		for why, count := range axis.Ignored() {
+			counts[why] += count
 		}
-		s.mu.Unlock()
 	}
 	return counts
 }
 
-func (c *Client) now() time.Duration { return time.Since(c.origin) }
-
-// use keeps the connection open until release is called.
-func (c *Client) use() (release func()) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.users++; c.users == 1 {
-		ctx, cancel := context.WithCancel(context.Background())
-		var running sync.WaitGroup
-		running.Go(func() { c.conn.Run(ctx, nil, c.serve) })
-		c.stop = func() {
-			cancel()
-			running.Wait()
-		}
-	}
-	return func() {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		if c.users--; c.users == 0 {
-			c.stop()
-		}
-	}
-}
-
 func (c *Client) serve(conn *mqttconn.Conn) {
-	c.setConnected(true)
-	// In small lots, as brokers limit the topics in one request.
-	for topics := range slices.Chunk(slices.Sorted(maps.Keys(c.byTopic)), topicsPerRequest) {
-		if err := conn.Subscribe(c.receive, topics...); err != nil && conn.Context().Err() == nil {
-			c.log.Error("an MQTT input will not be heard", "cause", err)
+	// Some brokers refuse a subscription by closing, so a connection alone is no link.
+	var linked atomic.Bool
+	link := func() {
+		if conn.Context().Err() == nil && !linked.Swap(true) {
+			c.hub.Up()
+		}
+	}
+	receive := func(m mqttconn.Message) {
+		link()
+		c.receive(m)
+	}
+	for topics := slices.Sorted(maps.Keys(c.byTopic)); conn.Context().Err() == nil; {
+		refusal, refused := errors.AsType[mqttconn.RefusedError](conn.Subscribe(receive, topics...))
+		if link(); !refused {
+			break
+		}
+		topics = refusal.Topics
+		for _, topic := range topics {
+			for _, in := range c.byTopic[topic] {
+				in.Fail(mqttconn.RefusedError{Topics: []string{topic}})
+			}
+		}
+		select {
+		case <-conn.Context().Done():
+		case <-time.After(askAgain):
 		}
 	}
 	<-conn.Context().Done()
-	c.setConnected(false)
+	c.hub.Down(errNoBroker)
 	conn.Leave()
 }
 
-func (c *Client) setConnected(connected bool) {
-	for _, s := range c.sources {
-		s.setConnected(connected)
-	}
-}
-
 func (c *Client) receive(m mqttconn.Message) {
-	inputs := c.byTopic[m.Topic]
-	content, tooLarge := newPayload(m.Payload)
-	readings, errs := make([]reading, len(inputs)), make([]error, len(inputs))
+	inputs, content := c.byTopic[m.Topic], &payload{topic: m.Topic, raw: m.Payload}
+	errs := make([]error, len(inputs))
 	for i, in := range inputs {
-		if errs[i] = tooLarge; tooLarge == nil {
-			readings[i], errs[i] = in.read(content)
-		}
+		errs[i] = in.receive(content, m.Retained)
 	}
 	// A sender that reports by exception leaves out the fields that did not change.
 	partial := slices.Contains(errs, nil)
 	for i, in := range inputs {
-		in.source.mu.Lock()
-		if leftOut := partial && in.known && errors.Is(errs[i], errNoField); !leftOut {
-			in.take(readings[i], m.Retained, errs[i])
+		noField, noMatch := errors.Is(errs[i], errNoField), errors.Is(errs[i], errNoMatch)
+		if leftOut := in.heard && (noMatch || noField && partial); (noField || noMatch) && !leftOut {
+			in.Miss(errs[i])
 		}
-		in.source.mu.Unlock()
 	}
 }

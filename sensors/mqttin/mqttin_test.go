@@ -109,8 +109,7 @@ func TestSilenceIsASensorFaultUntilASoundMessageComes(t *testing.T) {
 		b.send("t", "junk")
 		b.sendRetained("t", `{"v": 0}`)
 		b.wait(5 * time.Second)
-		b.client.setConnected(false)
-		b.client.setConnected(true)
+		b.reconnect()
 		b.expectLink(false)
 		b.expectRaised(alarm.SensorFault)
 		b.send("t", `{"v": 1}`)
@@ -122,15 +121,16 @@ func TestWithNoSilenceLimitOnlyTheBrokerCounts(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		b := newBench(t, "silence: 0s, "+bareTacho)
 		b.expectLink()
-		b.wait(firstConnect)
+		b.wait(5 * time.Second)
 		b.expectLink(false)
-		b.client.setConnected(true)
+		b.client.hub.Up()
 		b.wait(10 * time.Minute)
 		b.expectLink(false, true)
 	})
 }
 
 func TestAFloodIsBoundedAndOwnedUpTo(t *testing.T) {
+	const maxPending = 1 << 16
 	synctest.Test(t, func(t *testing.T) {
 		b := connectedBench(t, "tacho: {topic: t, pulses_per_rev: 4}")
 		for i := range maxPending + 10 {

@@ -2,132 +2,141 @@ package mqttin
 
 import (
 	"bytes"
-	"encoding/json"
+	"encoding/hex"
 	"errors"
 	"fmt"
-	"math"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
-	"time"
 
+	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/mqttconn"
 )
 
-var errNoField = errors.New("the message has no field")
+// wholeMessage is the items of a message that is a list itself.
+const wholeMessage = "."
 
 // payload is one message's content, which several inputs may read.
 type payload struct {
-	text    []byte
-	decoded bool
-	tree    any
+	topic string
+	raw   []byte
+
+	parsed bool
+	tree   any
+	err    error
 }
 
-// newPayload trims what PLCs wrap text in: a BOM, line ends, and the zeros that pad a fixed string.
-func newPayload(raw []byte) (*payload, error) {
-	if len(raw) > mqttconn.MaxPayload {
-		return nil, fmt.Errorf("the message is over the limit of %d bytes", mqttconn.MaxPayload)
+// members lists the parts of the message that may each hold a reading, and the message as a whole.
+func (p *payload) members(m *configs.Message) (members []any, root any, err error) {
+	if len(p.raw) > mqttconn.MaxPayload {
+		return nil, nil, fmt.Errorf("the message is over the limit of %d bytes", mqttconn.MaxPayload)
 	}
-	return &payload{text: bytes.Trim(raw, "\ufeff\x00 \t\r\n")}, nil
+	if m.Format == "binary" {
+		return []any{hex.EncodeToString(p.raw)}, nil, nil
+	}
+	if !p.parsed {
+		p.tree, p.err = p.parse()
+		p.parsed = true
+	}
+	if text, bare := p.tree.(string); bare && (m.Field != "" || m.Items != "") {
+		return nil, nil, fmt.Errorf("%.40q is not JSON; for a bare value leave field out", text)
+	}
+	if p.err != nil || m.Items == "" {
+		return []any{p.tree}, p.tree, p.err
+	}
+	found, ok := p.tree, true
+	if m.Items != wholeMessage {
+		found, ok = descend(p.tree, m.Items, false)
+	}
+	if !ok {
+		return nil, nil, fmt.Errorf("items: %w %q%s", errNoField, m.Items, whereIs(p.tree, m.Items))
+	}
+	if list, isList := found.([]any); isList {
+		return list, p.tree, nil
+	}
+	return []any{found}, p.tree, nil // some senders unwrap a list of one
 }
 
-// scalar is the text of a JSON field, or of the whole payload if path is empty.
-func (p *payload) scalar(path string) (string, error) {
-	if path == "" {
-		return strings.Trim(string(p.text), `"`), nil
+func (p *payload) parse() (any, error) {
+	text := bytes.Trim(p.raw, padding)
+	isBinary := bytes.ContainsFunc(text, func(r rune) bool { return r < '\t' })
+	switch {
+	case isBinary && (strings.HasPrefix(p.topic, "spBv1.0/") || text[0] == sparkplugStart && len(text) > 8):
+		return nil, errors.New("the message is Sparkplug B, which twind cannot read; set topic to one with JSON, or use backend: plc")
+	case len(text) > 0 && (text[0] == '{' || text[0] == '['):
+		return parseJSON(string(text))
+	case isBinary:
+		return nil, fmt.Errorf("the message is not text, but the bytes % .16X; set format: binary, and type", p.raw)
 	}
-	if !p.decoded && json.Valid(p.text) {
-		decoder := json.NewDecoder(bytes.NewReader(p.text))
-		decoder.UseNumber()
-		p.decoded = decoder.Decode(&p.tree) == nil
+	if inner, err := parseJSON(string(text)); err == nil && len(text) > 0 && text[0] == '"' {
+		return unwrap(inner), nil
 	}
-	if !p.decoded {
-		return "", fmt.Errorf("%.40q is not JSON; for a bare value leave field out", p.text)
-	}
-	switch found, ok := descend(p.tree, path); leaf := found.(type) {
-	case string:
-		return strings.TrimSpace(leaf), nil
-	case json.Number, bool:
-		return fmt.Sprint(leaf), nil
-	default:
-		if !ok {
-			return "", fmt.Errorf("%w %q", errNoField, path)
+	return string(text), nil
+}
+
+// sparkplugStart is the protobuf tag of a Sparkplug payload's timestamp.
+const sparkplugStart = 0x08
+
+// unwrap opens JSON that was sent inside a JSON string.
+func unwrap(node any) any {
+	if text, ok := node.(string); ok && strings.IndexAny(text, "{[") == 0 {
+		if inner, err := parseJSON(text); err == nil {
+			return inner
 		}
-		if leaf == nil {
-			return "null", nil
-		}
-		return "", fmt.Errorf("the field %q is a list or an object", path)
 	}
+	return node
 }
 
-// descend follows a dotted path through objects and lists. Keys may hold dots themselves.
-func descend(node any, path string) (found any, ok bool) {
+// descend follows a dotted path through objects and lists. Keys may hold dots
+// themselves. With fold, letter case does not matter.
+func descend(node any, path string, fold bool) (found any, ok bool) {
+	node = unwrap(node)
 	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '.') {
-		var child any
-		ok = false
-		switch parent := node.(type) {
-		case map[string]any:
-			child, ok = parent[path[:end]]
-		case []any:
-			if i, err := strconv.Atoi(path[:end]); err == nil && i >= 0 && i < len(parent) {
-				child, ok = parent[i], true
-			}
-		}
-		if ok && end == len(path) {
-			return child, true
-		}
-		if ok {
-			return descend(child, path[end+1:])
+		if found, ok = child(node, path[:end], fold); ok && end == len(path) {
+			return found, true
+		} else if ok {
+			return descend(found, path[end+1:], fold)
 		}
 	}
 	return nil, false
 }
 
-// parseLevel returns 0 or 1.
-func parseLevel(text string) (float64, error) {
-	switch strings.ToLower(text) {
-	case "true", "on":
-		return 1, nil
-	case "false", "off":
-		return 0, nil
+func child(node any, key string, fold bool) (found any, ok bool) {
+	switch parent := node.(type) {
+	case map[string]any:
+		if found, ok = parent[key]; ok || !fold {
+			return found, ok
+		}
+		for name, value := range parent {
+			if strings.EqualFold(name, key) {
+				return value, true
+			}
+		}
+	case []any:
+		if i, err := strconv.Atoi(key); err == nil && i >= 0 && i < len(parent) {
+			return parent[i], true
+		}
 	}
-	if n, err := parseNumber(text); err == nil && (n == 0 || n == 1) {
-		return n, nil
-	}
-	return 0, fmt.Errorf("%.40q is not 0, 1, true, false, ON or OFF%s", text, fieldHint(text))
+	return nil, false
 }
 
-func parseNumber(text string) (float64, error) {
-	n, err := strconv.ParseFloat(text, 64)
-	if err != nil || strings.Trim(text, "0123456789+-.eE") != "" { // ParseFloat takes NaN, Inf and hex too
-		return 0, fmt.Errorf("%.40q is not a number such as 12.5%s", text, fieldHint(text))
+// whereIs helps to mend a path that leads nowhere.
+func whereIs(node any, path string) string {
+	const listed = 12
+	object, ok := node.(map[string]any)
+	if _, isList := node.([]any); isList {
+		return fmt.Sprintf("; it is a list, so set items: %q", wholeMessage)
+	} else if !ok {
+		return ""
 	}
-	return n, nil
-}
-
-func fieldHint(text string) string {
-	if strings.HasPrefix(text, "{") {
-		return "; for JSON set field"
-	}
-	return ""
-}
-
-// parseStamp returns the sender's time since 1970. A time with no zone is taken
-// as UTC, which does no harm: only differences are used.
-func parseStamp(text string) (time.Duration, error) {
-	const lastSecond = 7e9 // in 2191; differences up to there fit a Duration
-	if n, err := parseNumber(text); err == nil && n >= 0 {
-		for unit := time.Second; unit > 0; unit /= 1000 {
-			if ns := n * float64(unit); ns < lastSecond*float64(time.Second) {
-				whole, fraction := math.Modf(n)
-				return time.Duration(whole)*unit + time.Duration(fraction*float64(unit)).Round(time.Microsecond), nil
+	keys := slices.Sorted(maps.Keys(object))
+	for _, key := range keys {
+		if list, _ := object[key].([]any); len(list) > 0 {
+			if _, ok := descend(list[0], strings.TrimPrefix(path, key+"."), false); ok {
+				return fmt.Sprintf("; the members of a list have it, so set items: %.40q, and where to pick among them", key)
 			}
 		}
 	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05"} {
-		t, err := time.Parse(layout, strings.Replace(strings.ToUpper(text), " ", "T", 1))
-		if err == nil && t.Unix() >= 0 && t.Unix() < lastSecond {
-			return time.Duration(t.UnixNano()), nil
-		}
-	}
-	return 0, fmt.Errorf("%.40q is not a time: RFC 3339, or seconds or milliseconds since 1970", text)
+	return fmt.Sprintf("; it has %.40q", keys[:min(len(keys), listed)])
 }

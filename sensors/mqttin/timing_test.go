@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -34,6 +35,10 @@ func stepAt(when, by time.Duration) clock {
 		}
 		return today + at
 	}
+}
+
+func atRate(rate float64) clock {
+	return func(at time.Duration) time.Duration { return today + time.Duration(rate*float64(at)) }
 }
 
 func jittery(most time.Duration) network {
@@ -67,10 +72,10 @@ func message(value any, stamp time.Duration) string {
 
 // spin turns the shaft for a number of revolutions.
 func (b *bench) spin(rpm float64, revolutions int, stamp clock, arrival network) {
-	start := b.client.now()
+	start := b.now()
 	for i := range 8*revolutions + 1 {
 		at := time.Duration(float64(i) / 8 / rpm * float64(time.Minute))
-		b.wait(max(0, start+arrival(at)-b.client.now()))
+		b.wait(max(0, start+arrival(at)-b.now()))
 		b.send("t", message(i%2, stamp(at)))
 	}
 }
@@ -99,6 +104,11 @@ func TestNeitherNetworkNorClockLooksLikeSpeedOrHidesIt(t *testing.T) {
 		"clock steps back 1 s":   {stampedTacho, stepAt(3*time.Second, -time.Second), nil},
 		"clock steps back 0.1 s": {stampedTacho, stepAt(3*time.Second, -100*time.Millisecond), nil},
 		"clock steps back 5 ms":  {stampedTacho, stepAt(3*time.Second, -5*time.Millisecond), nil},
+		"clock at half speed":    {stampedTacho, atRate(0.5), nil},
+		"clock 10 % slow":        {stampedTacho, atRate(0.9), nil},
+		"clock 100 times fast":   {stampedTacho, atRate(100), nil},
+		"clock 1000 times slow":  {stampedTacho, atRate(0.001), nil},
+		"clock stands":           {stampedTacho, atRate(0), nil},
 		"clock of whole seconds": {stampedTacho, func(at time.Duration) time.Duration { return trueClock(at).Truncate(time.Second) }, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -111,8 +121,10 @@ func TestNeitherNetworkNorClockLooksLikeSpeedOrHidesIt(t *testing.T) {
 					b := connectedBench(t, c.inputs)
 					b.spin(rpm, 280, c.stamp, arrival)
 					b.expectRevolutions(280, 0.3)
-					b.raised = slices.Compact(b.raised)
 					b.expectRaised(want...)
+					if rate := (c.stamp(21*time.Second) - c.stamp(11*time.Second)).Seconds() / 10; b.log.Has("wrong rate") == (rate == 1) {
+						t.Errorf("the clock's rate is %g; the log:\n%s", rate, &b.log)
+					}
 				})
 			}
 		})
@@ -123,9 +135,9 @@ func TestStampsKeepTheirIntervalsThroughJitterAndHoursOfDrift(t *testing.T) {
 	for _, drift := range []time.Duration{-300 * time.Microsecond, 300 * time.Microsecond} {
 		synctest.Test(t, func(t *testing.T) {
 			b := connectedBench(t, "force: {topic: f, field: v, time_field: ts}")
-			start, arrival := b.client.now(), jittery(200*time.Millisecond)
+			start, arrival := b.now(), jittery(200*time.Millisecond)
 			for i := range time.Duration(7200) {
-				b.wait(start + arrival(i*time.Second) - b.client.now())
+				b.wait(start + arrival(i*time.Second) - b.now())
 				b.send("f", message(100, today+i*(time.Second+drift)))
 			}
 			edges := b.of(sensors.Force)
@@ -161,7 +173,7 @@ func TestAStalledStrokeBetweenMarkersIsNoOverspeed(t *testing.T) {
 				for stroke := range 4 {
 					b.wait(2 * time.Second)
 					leave := func(at time.Duration) { b.send(fmt.Sprint(stroke%2), message(0, today+at)) }
-					left := b.client.now()
+					left := b.now()
 					if stroke != 1 {
 						leave(left)
 					}
@@ -169,10 +181,9 @@ func TestAStalledStrokeBetweenMarkersIsNoOverspeed(t *testing.T) {
 					if stroke == 1 {
 						leave(left)
 					}
-					b.send(fmt.Sprint(1-stroke%2), message(1, today+b.client.now()))
+					b.send(fmt.Sprint(1-stroke%2), message(1, today+b.now()))
 				}
 				b.expectRevolutions(4*80, 4)
-				b.raised = slices.Compact(b.raised)
 				b.expectRaised(want...)
 			})
 		}
@@ -183,14 +194,13 @@ func TestRetainedRepeatedAndLateMessagesAddNoWear(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		b := connectedBench(t, stampedTacho)
 		b.sendRetained("t", message(1, today-time.Hour))
-		b.client.setConnected(false)
-		b.client.setConnected(true)
+		b.reconnect()
 		b.sendRetained("t", message(0, today-time.Minute))
 		b.expectRevolutions(0, 0)
 
 		b.spin(600, 10, trueClock, noDelay)
 		b.expectRevolutions(10, 0.13)
-		before := b.twin.State().Revolutions
+		before := b.state().Revolutions
 		b.send("t", message(0, today+time.Second))
 		for i := range 40 { // a gateway sends its buffer again
 			b.send("t", message(i%2, today+time.Duration(i)*12500*time.Microsecond))
@@ -210,9 +220,8 @@ func TestAnOutdatedRetainedPositionAddsNoWearOnAnyConnection(t *testing.T) {
 			for range 3 {
 				b.sendRetained("p", message(0, today-time.Hour))
 				b.wait(time.Second)
-				b.send("p", message(900, today+b.client.now()))
-				b.client.setConnected(false)
-				b.client.setConnected(true)
+				b.send("p", message(900, today+b.now()))
+				b.reconnect()
 			}
 			b.expectRevolutions(0, 0)
 		})
@@ -241,13 +250,79 @@ func TestSentPositionAndSpeedGiveRevolutions(t *testing.T) {
 			b.wait(10 * time.Second)
 			b.sendRetained("t", `{"mm": 0, "rpm": 800}`)
 			b.expectRevolutions(0, 0)
-			start, arrival := b.client.now(), stall(2*time.Second, 4*time.Second)
+			start, arrival := b.now(), stall(2*time.Second, 4*time.Second)
 			for i := range 61 {
-				b.wait(max(0, start+arrival(time.Duration(i)*100*time.Millisecond)-b.client.now()))
+				b.wait(max(0, start+arrival(time.Duration(i)*100*time.Millisecond)-b.now()))
 				b.send("t", fmt.Sprintf(`{"mm": %d, "rpm": %d}`, 20*i, 800*min(1, 60-i)))
 			}
 			b.expectRevolutions(80, 0.3)
 			b.expectRaised()
 		})
 	}
+}
+
+func TestABacklogThatDrainsSlowlyIsNoFastClock(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := connectedBench(t, stampedTacho)
+		began := time.Duration(time.Now().UnixNano()) - time.Hour
+		b.spin(600, 1000, func(at time.Duration) time.Duration { return began + at }, func(at time.Duration) time.Duration { return at / 10 })
+		b.expectRevolutions(1000, 0.3)
+		b.expectRaised()
+	})
+}
+
+const batchedPosition = "position: {topic: p, items: values, field: v, time_field: ts}"
+
+func TestBatchesKeepTheirSamplesTimes(t *testing.T) {
+	for name, c := range map[string]struct {
+		overlap     int
+		newestFirst bool
+	}{"plain": {}, "newest first": {newestFirst: true}, "overlapping": {overlap: 5}} {
+		for mmPerS, want := range map[int][]alarm.Name{200: nil, 240: {alarm.Overspeed}} {
+			synctest.Test(t, func(t *testing.T) {
+				b := connectedBench(t, batchedPosition)
+				for batch := range 13 { // 20 samples every 2 s; a stroke takes 4 s
+					var samples []string
+					for i := max(0, 20*batch-19-c.overlap); i <= 20*batch; i++ {
+						samples = append(samples, message(mmPerS*min(i%80, 80-i%80)/10, today+time.Duration(i)*100*time.Millisecond))
+					}
+					if c.newestFirst {
+						slices.Reverse(samples)
+					}
+					b.wait(2 * time.Second)
+					b.send("p", `{"values": [`+strings.Join(samples, ",")+`]}`)
+				}
+				b.expectRevolutions(float64(mmPerS)*24/15, 1)
+				edges := b.Of(sensors.Position)
+				for i := 41; i < len(edges); i++ {
+					if off := edges[i].At - edges[i-1].At - 100*time.Millisecond; off.Abs() > time.Millisecond || edges[i].Slack > 0 || len(edges) != 241 {
+						t.Fatalf("%s: edge %d of %d is off by %v, with slack %v", name, i, len(edges), off, edges[i].Slack)
+					}
+				}
+				if _, raised := b.Twin(b.axis.Twin); slices.Contains(raised, alarm.Overspeed) != (want != nil) {
+					t.Errorf("%s: raised %v at %d mm/s", name, raised, mmPerS)
+				}
+			})
+		}
+	}
+}
+
+func TestAValueAtRestWithItsOldStampIsStillHeard(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := connectedBench(t, "silence: 3s, position: {topic: p, field: v, time_field: ts, quality_field: q}, force: {topic: f}")
+		for i := range 20 {
+			b.send("p", message(600, today))
+			b.send("f", fmt.Sprint(90+i))
+			b.wait(time.Second)
+		}
+		b.expectRaised()
+		b.send("p", `{"v": 0, "q": "bad", "ts": 1700000000001}`)
+		if b.wait(time.Second); !b.Last(sensors.Position).Gap {
+			t.Error("bad quality is no gap")
+		}
+		b.send("p", message(600, today))
+		if b.wait(time.Second); b.Last(sensors.Position).Value != 600 || len(b.Of(sensors.Position)) < 10 {
+			t.Errorf("fed %+v", b.Of(sensors.Position))
+		}
+	})
 }

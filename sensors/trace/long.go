@@ -149,10 +149,10 @@ func (t *table) annotate(in *input, suffix string, text []byte) (err error) {
 			return errors.New("is negative; slack is 0 seconds or more")
 		}
 	case foundSuffix:
-		in.next.Found, err = t.numbers.level(text)
+		in.next.Found, err = t.numbers.level(&in.Channel, text)
 	case linkSuffix:
 		link := sensors.Edge{Input: sensors.Link}
-		if link.Level, err = t.numbers.level(text); err == nil {
+		if link.Level, err = t.numbers.level(&in.Channel, text); err == nil {
 			t.out.emit(in.axis, &link)
 		}
 	}

@@ -1,13 +1,15 @@
 package trace
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/reading"
 )
 
 // A unit is a power of ten of nanoseconds.
@@ -163,18 +165,12 @@ func (n *numbers) float(text []byte) (float64, error) {
 	return value, nil
 }
 
-var levelWords = [...][2]string{{"false", "true"}, {"low", "high"}, {"off", "on"}}
-
-func (n *numbers) level(text []byte) (bool, error) {
+func (n *numbers) level(channel *configs.Channel, text []byte) (bool, error) {
 	if len(text) == 1 && text[0]|1 == '1' {
 		return text[0] == '1', nil
 	}
-	for _, pair := range levelWords {
-		for level, word := range pair {
-			if bytes.EqualFold(text, []byte(word)) {
-				return level == 1, nil
-			}
-		}
+	if high, ok := reading.Level(channel, string(text)); ok {
+		return high, nil
 	}
 	if value, err := n.float(text); err == nil && (value == 0 || value == 1) {
 		return value == 1, nil

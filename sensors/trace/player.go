@@ -109,7 +109,7 @@ func (p *player) report(in *input, text []byte, n *numbers) (err error) {
 	if in.converter != nil {
 		in.next.Value, err = n.float(text)
 	} else {
-		in.next.Level, err = n.level(text)
+		in.next.Level, err = n.level(&in.Channel, text)
 	}
 	gap := err != nil && reading.IsGap(string(text))
 	if err != nil && !gap {

@@ -21,7 +21,7 @@ func main() { generated.Write("..", files()) }
 func files() []generated.File {
 	return []generated.File{
 		{Path: "configs/twind.schema.json", Renew: schema},
-		generated.Section("docs/config.md", "keys", keyTables(configType, "", map[reflect.Type]string{})),
+		generated.Section("docs/config.md", "keys", keyTables(configType, "", map[reflect.Type]string{})+keyTables(signalType, signalHeading, nil)),
 	}
 }
 
@@ -98,14 +98,26 @@ func valueSchema(t reflect.Type, k tags.Key, definitions object) object {
 	return object{"type": []string{"string", "number", "boolean"}} // pin: 5 is the text "5"
 }
 
+// Every input has the keys of a signal, so they are listed once.
+const signalHeading = "Signals from a PLC"
+
+var signalType = reflect.TypeFor[configs.Message]()
+
 // keyTables writes a table for a section and for each below it. One used twice is written once.
 func keyTables(section reflect.Type, path string, headings map[reflect.Type]string) string {
 	heading := "`" + path + "`"
-	if path == "" {
+	switch path {
+	case "":
 		heading = "Top level"
+	case signalHeading:
+		heading = path
 	}
 	table, below := "\n### "+heading+"\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n", ""
+	signal, hasSignal := section.FieldByName(signalType.Name())
 	for _, k := range tags.Keys(section) {
+		if hasSignal && slices.Equal(k.Index[:len(k.Index)-1], signal.Index) {
+			continue
+		}
 		t, keyPath := tags.Indirect(k.Type), strings.TrimPrefix(path+"."+k.Key, ".")
 		value, fallback := describe(t, k), k.Tag.Get("default")
 		if t.Kind() == reflect.Slice {
@@ -126,6 +138,9 @@ func keyTables(section reflect.Type, path string, headings map[reflect.Type]stri
 			fallback = "`" + fallback + "`"
 		}
 		table += fmt.Sprintf("| `%s` | %s | %s | %s |\n", k.Key, value, fallback, strings.ReplaceAll(k.Tag.Get("doc"), "<", `\<`))
+	}
+	if hasSignal {
+		table += "\nIt also takes the [keys of a signal from a PLC](#signals-from-a-plc).\n"
 	}
 	return table + below
 }

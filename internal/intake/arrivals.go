@@ -1,4 +1,4 @@
-package mqttin
+package intake
 
 import (
 	"time"
@@ -44,8 +44,8 @@ func (a *arrivals) note(now time.Duration) {
 // lag is how late a message that arrives now may be.
 func (a *arrivals) lag(now time.Duration) time.Duration { return max(0, a.caughtUp-now) }
 
-func (in *input) takeUnstamped(r reading) {
-	if a := &in.source.arrivals; in.known && r.value != in.value {
+func (in *Input) takeUnstamped(s sample) {
+	if a := &in.axis.arrivals; in.known && s.Value != in.value {
 		// Markers count as one signal: the table cannot be at two at once.
 		signal := min(in.Input, sensors.FirstMarker)
 		if a.changes[signal]++; a.changes[signal] > 1 {
@@ -53,17 +53,17 @@ func (in *input) takeUnstamped(r reading) {
 			if signal == sensors.Tacho {
 				lag = min(lag, time.Duration(a.changes[signal])*stallPerTachoEdge)
 			}
-			in.source.doubt(a.quietEnd, lag)
+			in.axis.doubt(a.quietEnd, lag)
 		}
 	}
-	in.pass(r, r.arrival, jitter)
+	in.pass(s, s.arrival, jitter)
 }
 
 // doubt notes that the messages that arrived from since onwards may lag.
-func (s *source) doubt(since, lag time.Duration) {
-	s.arrivals.caughtUp = max(s.arrivals.caughtUp, since+min(lag, maxStall))
+func (a *Axis) doubt(since, lag time.Duration) {
+	a.arrivals.caughtUp = max(a.arrivals.caughtUp, since+min(lag, maxStall))
 	// Backwards, and no further than need be, as a long burst calls this for every message.
-	for i := len(s.pending) - 1; i >= 0 && s.pending[i].arrival >= since && s.pending[i].lag < lag; i-- {
-		s.pending[i].lag = lag
+	for i := len(a.pending) - 1; i >= 0 && a.pending[i].arrival >= since && a.pending[i].lag < lag; i-- {
+		a.pending[i].lag = lag
 	}
 }
