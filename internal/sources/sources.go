@@ -6,6 +6,8 @@ import (
 	"log/slog"
 
 	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/modbusin"
+	"github.com/twind/twind/internal/opcuain"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/sensors/gpio"
 	"github.com/twind/twind/sensors/mock"
@@ -19,7 +21,8 @@ func Open(cfg *configs.Config, log *slog.Logger) ([]sensors.Source, error) {
 		return nil, err
 	}
 	var all []sensors.Source
-	var plc *mqttin.Client
+	var broker *mqttin.Client
+	plcs := openPLCs(cfg, log)
 	for _, axis := range cfg.Axes {
 		var source sensors.Source
 		var err error
@@ -27,12 +30,14 @@ func Open(cfg *configs.Config, log *slog.Logger) ([]sensors.Source, error) {
 		case "mock":
 			source = mock.New(axis)
 		case "mqtt":
-			if plc == nil {
-				if plc, err = mqttin.New(cfg, log); err != nil {
+			if broker == nil {
+				if broker, err = mqttin.New(cfg, log); err != nil {
 					return nil, err
 				}
 			}
-			source = plc.Source(axis)
+			source = broker.Source(axis)
+		case "plc":
+			source = plcs[axis.Sensors.PLC].Add(&axis)
 		default:
 			if source, err = gpio.Open(axis.Sensors, log.With("axis", axis.Name)); err != nil {
 				return nil, fmt.Errorf("axis %s: %w", axis.Name, err)
@@ -41,4 +46,22 @@ func Open(cfg *configs.Config, log *slog.Logger) ([]sensors.Source, error) {
 		all = append(all, source)
 	}
 	return all, nil
+}
+
+// plc is a connection that axes share.
+type plc interface {
+	Add(axis *configs.Axis) sensors.Source
+}
+
+func openPLCs(cfg *configs.Config, log *slog.Logger) map[string]plc {
+	var lines modbusin.Lines
+	identity, plcs := opcuain.NewIdentity(cfg.StateDir, cfg.Node), map[string]plc{}
+	for _, p := range cfg.PLCs {
+		if p.IsOPCUA() {
+			plcs[p.Name] = opcuain.New(p, identity, log)
+		} else {
+			plcs[p.Name] = lines.New(p, log)
+		}
+	}
+	return plcs
 }

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/twind/twind/internal/owner"
 )
 
 const backupPrefix = "backup-in-progress-"
@@ -118,7 +120,7 @@ func (b CheckedBackup) Restore(dir string) (aside string, err error) {
 	if err := replaceFile(incoming, f); err != nil {
 		return "", err
 	}
-	if err := giveToOwnerOf(dir, incoming); err != nil {
+	if err := owner.Match(dir, incoming); err != nil {
 		return "", err
 	}
 	if aside, err = setAside(dir, storeFile, walFile, copyFile); err != nil {

@@ -1,14 +1,15 @@
 //go:build unix
 
-package store
+// Package owner keeps a file that root has made usable by the daemon's own user.
+package owner
 
 import (
 	"os"
 	"syscall"
 )
 
-// giveToOwnerOf keeps a file that root has made usable by the daemon's own user.
-func giveToOwnerOf(dir, path string) error {
+// Match gives path to the owner of dir, if root has made it.
+func Match(dir, path string) error {
 	info, err := os.Stat(dir)
 	if err != nil || os.Geteuid() != 0 {
 		return err

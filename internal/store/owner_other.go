@@ -1,5 +1,0 @@
-//go:build !unix
-
-package store
-
-func giveToOwnerOf(_, _ string) error { return nil }
