@@ -4,10 +4,10 @@
 // is fed edges and told the time, so a live run and a replay of its recording
 // give the same result, and a month can be tested in seconds.
 //
-// It takes motion from the best sensor that still works: one on the shaft (a
-// tacho, or a speed sent in), else a gauge on the table (a scale, or a position
-// sent in), else the times of passing the markers. Where it has two of them,
-// their disagreement is the lead, the slip, or a fault.
+// The work is done by four stages, each a package under internal. Data moves
+// one way through them, and the Axis only keeps time and passes results on:
+//
+//	edges --> signal --> motion --> wear --> health --> state, events
 package twin
 
 import (
@@ -16,70 +16,64 @@ import (
 
 	"github.com/twind/twind/physics"
 	"github.com/twind/twind/sensors"
+	"github.com/twind/twind/twin/internal/health"
+	"github.com/twind/twind/twin/internal/motion"
+	"github.com/twind/twind/twin/internal/rules"
+	"github.com/twind/twind/twin/internal/signal"
+	"github.com/twind/twind/twin/internal/wear"
 )
 
 const (
 	// tickInterval paces what time alone changes. Ticks fall on a fixed grid,
 	// so that results do not depend on how edges are batched.
 	tickInterval = 100 * time.Millisecond
-	never        = time.Duration(math.MaxInt64)
+	// Long after the last edge, ticks are this share of the silence apart, so that a gap of years costs little.
+	silencePerTick = 600
+	never          = signal.Never
 )
 
 // Axis is the twin of one axis. It is not safe for concurrent use.
 type Axis struct {
 	cfg      Config
 	observer Observer
-	bending  physics.Bending
 
+	signal *signal.Stage
+	motion *motion.Stage
+	wear   *wear.Stage
+	health *health.Stage
+
+	clock                wear.Clock
 	started              bool
-	now                  time.Duration
+	edgeAt               time.Duration
 	nextTick, nextSample time.Duration
-	epoch                time.Time
-	clockSynced          bool
+	revision             uint64
 
-	lines        lines
-	shaft        shaft
-	gauge        gauge
-	markers      []marker
-	transit      transit
-	track        track
-	faults       faults
-	load         load
-	peakRPM      float64 // since the last sample
-	topRPM, topN float64 // up to the last sample
-	state        State   // reused, so that a sample allocates nothing
-
-	memory   Memory
-	revision uint64
-	ledger   ledger
-	alarms   [alarmCount]point
+	facts      rules.Facts
+	faultTexts [2]string // of the signal and the motion, as joined in facts
+	command    Command   // the one being carried out
+	bending    physics.Bending
+	peakRPM    float64 // since the last sample
+	topRPM     float64 // up to the last sample
+	topN       float64
+	state      State // reused, so that a sample allocates nothing
 }
 
 // New makes the twin of an axis that continues from memory. The zero Memory is
 // a new screw.
 func New(cfg Config, memory Memory, observer Observer) *Axis {
-	a := &Axis{
-		cfg: cfg, observer: observer, memory: memory,
-		nextTick: never, nextSample: never,
-		bending: cfg.Mechanics.Bending(),
-		lines:   newLines(cfg.Sensors),
-		shaft:   newShaft(cfg.Sensors),
-		gauge:   newGauge(cfg.Sensors),
-		markers: newMarkers(cfg.Sensors.Markers, cfg.Mechanics.StrokeMM),
-		load:    newLoad(&cfg.Mechanics),
-	}
-	if len(a.markers) == 0 && (a.headingSensed() || a.gauge.present) && !a.gauge.absolute {
-		a.track.known, a.track.mm = true, cfg.StartMM
-	}
-	a.restore()
-	a.updateLoad()
+	a := &Axis{cfg: cfg, observer: observer, nextTick: never, nextSample: never, bending: cfg.Mechanics.Bending()}
+	mechanics := &a.cfg.Mechanics
+	a.signal = signal.New(cfg.forSignal())
+	a.motion = motion.New(cfg.forMotion(), memory.forMotion(mechanics.Screw.LeadMM))
+	a.wear = wear.New(mechanics, cfg.MaxDwell, memory.forWear(), &a.clock)
+	a.health = health.New(health.Config{Axis: mechanics, Settings: cfg.Alarms, Wall: a.clock.Wall, Tell: a.tell}, memory.forHealth)
 	return a
 }
 
 // SetClock gives the wall time of monotonic time 0, and whether that is to be
 // trusted. Wall time only labels output, so it may step at any call.
 func (a *Axis) SetClock(epoch time.Time, synced bool) {
-	a.epoch, a.clockSynced = epoch.Round(0), synced
+	a.clock.Epoch, a.clock.Synced = epoch.Round(0), synced
 }
 
 // Feed runs the model over edges and on to now. It is a sensors.Feed.
@@ -94,29 +88,39 @@ func (a *Axis) Feed(edges []sensors.Edge, now time.Duration) {
 	for i := range edges {
 		e := &edges[i]
 		a.runTo(e.At - 1)
-		a.now = max(a.now, e.At)
+		a.clock.Now = max(a.clock.Now, e.At)
 		a.wake()
-		a.receive(e)
+		a.signal.Take(e)
+		a.passOn()
 	}
 	a.runTo(now)
-	a.now = max(a.now, now)
+	a.clock.Now = max(a.clock.Now, now)
+}
+
+// Finish decides on the edges that still wait for what follows them, as if
+// nothing did. It is for the end of a recording.
+func (a *Axis) Finish() {
+	for a.signal.Due() != never {
+		a.signal.Settle()
+		a.passOn()
+	}
+	a.tick()
 }
 
 func (a *Axis) start(at time.Duration) {
-	for i := range a.alarms {
-		a.alarms[i].ShelvedUntil += at
-	}
-	a.started, a.now, a.ledger.agedAt = true, at, at
+	a.started, a.clock.Now = true, at
+	a.wear.Start()
+	a.health.Start(at)
 	a.wake()
 	if a.cfg.SampleInterval > 0 {
 		a.nextSample = onGrid(at, a.cfg.SampleInterval)
 	}
 }
 
-// wake restarts the ticks, which stop while they would change nothing.
+// wake restarts the ticks, which thin out and stop while they would change nothing.
 func (a *Axis) wake() {
-	if a.nextTick == never && a.started {
-		a.nextTick = onGrid(a.now, tickInterval)
+	if a.edgeAt = a.clock.Now; a.started && a.nextTick > a.clock.Now+tickInterval {
+		a.nextTick = onGrid(a.clock.Now, tickInterval)
 	}
 }
 
@@ -124,93 +128,93 @@ func (a *Axis) wake() {
 func onGrid(at, interval time.Duration) time.Duration {
 	floor := at.Truncate(interval)
 	if floor < at {
-		return floor + interval
+		return later(floor, interval)
 	}
 	return floor
+}
+
+// later adds to a time, and gives never where that would overflow.
+func later(at, by time.Duration) time.Duration {
+	if at > never-by {
+		return never
+	}
+	return at + by
 }
 
 // runTo does, in order, all that falls due up to and including until.
 func (a *Axis) runTo(until time.Duration) {
 	for {
-		due := min(a.lines.nextDue, a.nextTick, a.nextSample)
-		if due > until {
+		settleAt := a.signal.Due()
+		due := min(settleAt, a.nextTick, a.nextSample)
+		if due > until || due == never {
 			return
 		}
-		a.now = max(a.now, due)
+		a.clock.Now = max(a.clock.Now, due)
 		switch due {
-		case a.lines.nextDue:
+		case settleAt:
 			a.wake()
-			a.change(a.lines.settle())
+			a.signal.Settle()
+			a.passOn()
 		case a.nextTick:
-			a.nextTick += tickInterval
-			if busy := a.tick(); !busy {
-				a.nextTick = never
-			}
+			a.tick()
 		default:
-			a.nextSample += a.cfg.SampleInterval
+			a.nextSample = later(a.nextSample, a.cfg.SampleInterval)
 			a.sample()
 		}
 	}
 }
 
-// tick does what time alone brings about, and tells whether more may follow.
-func (a *Axis) tick() (busy bool) {
-	a.shaft.meter.expire(a.now)
-	a.gauge.meter.expire(a.now)
-	a.holdSpeed()
-	a.predictTransit()
-	a.watchForJam()
-	a.updateLoad()
-	waiting := a.checkAlarms()
-	return waiting || a.shaft.turning() || a.gauge.meter.running() || a.transit.busy(a.now) || a.now < a.faults.passingUntil
-}
-
-// receive takes an edge as a source reports it.
-func (a *Axis) receive(e *sensors.Edge) {
-	if e.Gap {
-		return
+// tick does what time alone brings about, and plans the next tick.
+func (a *Axis) tick() {
+	now := a.clock.Now
+	busy := a.motion.Tick(now)
+	a.book()
+	a.checkAlarms()
+	next := a.health.Due()
+	if busy || a.facts.SensorFault != "" {
+		next = min(next, later(now, (now-a.edgeAt)/silencePerTick))
 	}
-	switch e.Input {
-	case sensors.Position:
-		a.positionSent(e)
-	case sensors.Speed:
-		a.speedSent(e)
-	case sensors.Force:
-		a.forceSent(e)
-	case sensors.Link:
-		a.linkChanged(e.Level)
-	default:
-		if int(e.Input) >= len(a.lines.all) {
-			return
-		}
-		if e.Lost > 0 {
-			a.edgesLost(e)
-		}
-		if c := a.lines.report(e); c != nil {
-			a.change(c)
-		}
+	if a.nextTick = never; next != never {
+		a.nextTick = onGrid(max(next, now+1), tickInterval)
 	}
 }
 
-// change takes a level that has passed the glitch filter.
-func (a *Axis) change(c *change) {
-	if a.lines.unmoved != 0 && !c.found {
-		if a.lines.unmoved &^= 1 << c.input; a.lines.unmoved == 0 {
-			a.faults.inherited = ""
+// passOn takes what the signal stage believes through the other three.
+func (a *Axis) passOn() {
+	changes := a.signal.Changes()
+	for i := range changes {
+		c := &changes[i]
+		switch {
+		case c.Kind == signal.Reading && c.Input == sensors.Force:
+			a.wear.SetForce(c.Value)
+		case c.Kind == signal.Alive && !c.Active && (c.Input == sensors.Force || c.Input == sensors.Link):
+			a.wear.SetForce(math.NaN())
 		}
-	}
-	switch c.input {
-	case sensors.Tacho, sensors.TachoB:
-		a.tachoChanged(c)
-	case sensors.Direction:
-		a.directionChanged(c)
-	case sensors.Scale, sensors.ScaleB:
-		a.scaleChanged(c)
-	default:
-		a.markerChanged(&a.markers[c.input-sensors.FirstMarker], c)
-		a.updateLoad()
-		a.checkAlarms()
+		a.motion.Take(c)
+		a.book()
+		if c.Kind == signal.Count || c.Kind == signal.Travel || c.Kind == signal.Reading || c.Kind == signal.Dither {
+			a.noteSpeed()
+			a.health.CheckEdge(a.clock.Now, &a.facts)
+		} else {
+			a.checkAlarms()
+		}
 	}
 }
 
-func (a *Axis) wallTime() time.Time { return a.epoch.Add(a.now) }
+// book passes the motion's results on to the wear.
+func (a *Axis) book() {
+	r := a.motion.Results()
+	if r.Step.Rev > 0 {
+		a.wear.Add(r.Step.Rev, r.Step.Took)
+		a.revision++
+	}
+	a.wear.SetDrive(wear.Drive(a.motion.Drive(a.clock.Now)))
+	for _, d := range r.Doubts {
+		a.wear.Doubt(d.Note, d.Rev)
+	}
+	if r.SlipMM != 0 || r.Learned {
+		a.wear.AddSlip(r.SlipMM)
+		a.revision++
+	}
+	a.motion.Clear()
+}

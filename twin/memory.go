@@ -1,10 +1,13 @@
 package twin
 
 import (
-	"fmt"
+	"cmp"
 	"time"
 
 	"github.com/twind/twind/twin/alarm"
+	"github.com/twind/twind/twin/internal/health"
+	"github.com/twind/twind/twin/internal/motion"
+	"github.com/twind/twind/twin/internal/wear"
 )
 
 // Memory is all that an axis keeps over a restart. Its JSON is a stored format:
@@ -19,94 +22,62 @@ type Memory struct {
 
 	// The rest is the twin's own, to be stored and handed back as it is.
 
+	WearLead    float64                    `json:"wear_lead_mm,omitempty"` // of the screw that Wear belongs to
 	Usage       usage                      `json:"usage"`
+	Recent      recent                     `json:"recent,omitzero"`
 	Leads       [2]lead                    `json:"leads"`
-	NominalLead float64                    `json:"nominal_lead_mm"`
+	Usual       usual                      `json:"usual,omitzero"`
+	NominalLead float64                    `json:"nominal_lead_mm"` // that Leads and Usual were learned with
 	SensorFault string                     `json:"sensor_fault,omitempty"`
 	Alarms      map[alarm.Name]alarmMemory `json:"alarms,omitempty"`
 	SavedAt     time.Time                  `json:"saved_at,omitzero"` // zero with an untrusted clock
 }
 
-type alarmMemory struct {
-	Active         bool      `json:"active,omitempty"`
-	Unacknowledged bool      `json:"unacknowledged,omitempty"`
-	Announced      bool      `json:"announced,omitempty"`
-	ShelvedForS    float64   `json:"shelved_for_s,omitempty"`
-	Since          time.Time `json:"since,omitzero"`
-	Value          float64   `json:"value"`
-	Message        string    `json:"message,omitempty"`
-}
+// The stages' own formats.
+type (
+	usage       wear.Usage
+	recent      wear.Recent
+	lead        motion.Lead
+	usual       motion.Usual
+	alarmMemory health.Saved
+)
 
 // Revision changes whenever Memory is worth saving again. It stands still while the axis does.
 func (a *Axis) Revision() uint64 { return a.revision }
 
 // Memory returns what to hand to New after a restart.
 func (a *Axis) Memory() Memory {
-	m := a.memory
-	m.Usage = m.Usage.after(a.now - a.ledger.agedAt)
-	if a.ledger.moved && a.clockSynced {
-		m.SavedAt = a.wallTime().UTC()
-	} else if !m.SavedAt.IsZero() {
-		m.SavedAt = m.SavedAt.Add(a.now - a.ledger.agedAt)
+	w, learned := a.wear.Memory(), a.motion.Memory()
+	m := Memory{
+		Wear: Wear(w.Record), Doubt: w.Unknown, Lost: w.Lost, WearLead: w.LeadMM, Usage: usage(w.Usage), Recent: recent(w.Recent), SavedAt: w.SavedAt,
+		Leads: [2]lead{lead(learned.Leads[0]), lead(learned.Leads[1])}, Usual: usual(learned.Usual),
+		NominalLead: a.cfg.Mechanics.Screw.LeadMM, SensorFault: learned.Fault,
 	}
-	if a.sensorsFaulty() {
-		m.SensorFault = a.lastingFaults()
-	}
-	for i := range a.alarms {
-		p := &a.alarms[i]
-		if p.since.IsZero() && !p.Shelved {
-			continue
+	for _, each := range a.health.Alarms() {
+		if saved, kept := each.Save(a.clock.Now); kept {
+			if m.Alarms == nil {
+				m.Alarms = map[alarm.Name]alarmMemory{}
+			}
+			m.Alarms[alarm.Name(each.Row.Name)] = alarmMemory(saved)
 		}
-		saved := alarmMemory{p.Active, p.Unacknowledged, p.announced, 0, p.since, p.value, p.message}
-		if p.Shelved {
-			saved.ShelvedForS = max(p.ShelvedUntil-a.now, 1).Seconds()
-		}
-		if m.Alarms == nil {
-			m.Alarms = map[alarm.Name]alarmMemory{}
-		}
-		m.Alarms[rules[i].Name] = saved
 	}
 	return m
 }
 
-// restore takes up the memory that New was given, and squares it with the config.
-func (a *Axis) restore() {
-	m, mechanics := &a.memory, &a.cfg.Mechanics
-	screw := mechanics.Screw
-	if m.Wear.Screw == "" {
-		m.Wear.Screw = screw.Name
-	}
-	if m.Lost && m.Doubt == "" {
-		m.Doubt = "the stored wear is lost"
-	}
-	if m.NominalLead != screw.LeadMM {
-		m.NominalLead, m.Leads = screw.LeadMM, [2]lead{}
-	}
-	if u, loadN := &m.Usage, mechanics.DesignLoadN(); u.DesignLoadN != loadN {
-		u.DesignLoadN, u.LoadedRev, u.LifeUsed = loadN, 0, 0
-	}
-	if len(a.markers) > 0 || a.gauge.present && a.shaft.present {
-		a.faults.inherited = m.SensorFault
-	}
-	for i, trigger := range a.defaultTriggers() {
-		name := rules[i].Name
-		p, saved := &a.alarms[i], m.Alarms[name]
-		p.Trigger = trigger.With(a.cfg.Alarms[name])
-		p.Active, p.Unacknowledged, p.announced = saved.Active, saved.Unacknowledged, saved.Announced
-		p.since, p.value, p.message = saved.Since, saved.Value, saved.Message
-		p.Shelved, p.ShelvedUntil = saved.ShelvedForS > 0, time.Duration(saved.ShelvedForS*float64(time.Second))
-	}
-	if p := &a.alarms[slip]; p.Active {
-		a.faults.slipMM = p.value
-	}
-	m.SensorFault, m.Alarms = "", nil
+func (m *Memory) forWear() wear.Memory {
+	return wear.Memory{Record: wear.Record(m.Wear), LeadMM: cmp.Or(m.WearLead, m.NominalLead), Unknown: m.Doubt, Lost: m.Lost,
+		Usage: wear.Usage(m.Usage), Recent: wear.Recent(m.Recent), SavedAt: m.SavedAt}
 }
 
-// wearDoubt is why the wear cannot be trusted, or "". A changed screw is a doubt
-// only for as long as the config and the record differ, so a typo can be undone.
-func (a *Axis) wearDoubt() string {
-	if recorded, fitted := a.memory.Wear.Screw, a.cfg.Mechanics.Screw.Name; a.memory.Doubt == "" && recorded != fitted {
-		return fmt.Sprintf("the config names screw %s, but the wear is that of %s", fitted, recorded)
+func (m *Memory) forMotion(leadMM float64) motion.Memory {
+	learned := motion.Memory{Fault: m.SensorFault}
+	if slip := m.Alarms[alarm.Slip]; slip.Active {
+		learned.SlipMM = slip.Value
 	}
-	return a.memory.Doubt
+	if m.NominalLead == leadMM {
+		learned.Leads, learned.Usual = [2]motion.Lead{motion.Lead(m.Leads[0]), motion.Lead(m.Leads[1])}, motion.Usual(m.Usual)
+	}
+	return learned
 }
+
+func (m *Memory) forHealth(name alarm.Name) health.Saved { return health.Saved(m.Alarms[name]) }

@@ -1,6 +1,7 @@
 package twin
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/twind/twind/physics"
@@ -15,7 +16,7 @@ func (a *Axis) State() State {
 // Peaks are the highest speed and thrust since New. The speed is a mean over a
 // whole revolution, or over a journey between markers.
 func (a *Axis) Peaks() (speedRPM, thrustN float64) {
-	return max(a.topRPM, rounded(a.peakRPM)), max(a.topN, rounded(a.load.peakN))
+	return max(a.topRPM, rounded(a.peakRPM)), max(a.topN, rounded(a.wear.PeakN()))
 }
 
 // rounded drops the digits that would only show the arithmetic's noise.
@@ -26,50 +27,21 @@ func rounded(v float64) float64 {
 func (a *Axis) sample() {
 	a.describeState()
 	a.topRPM, a.topN = a.Peaks()
-	a.peakRPM, a.load.peakN = 0, a.load.thrustN
+	a.peakRPM = 0
+	a.wear.RestartPeak()
 	a.observer.Sample(&a.state)
 }
 
 func (a *Axis) describeState() {
 	s, m := &a.state, &a.cfg.Mechanics
+	class, alarmWord := a.health.Status()
 	*s = State{
-		Node: a.cfg.Node, Axis: a.cfg.Name, Time: a.wallTime(), At: a.now, Simulated: a.cfg.Simulated, ClockSynced: a.clockSynced,
-		SpeedRPM: a.speedRPM(), ThrustN: a.load.thrustN, PeakThrustN: a.load.peakN,
-		CriticalSpeedRPM: a.load.criticalRPM, AllowableSpeedRPM: a.load.allowableRPM, MaxThrustN: m.Screw.MaxThrustN,
-		LeadForwardMM: a.learnedLeadMM(physics.Forward), LeadReverseMM: a.learnedLeadMM(physics.Reverse),
-		SlipMM: a.memory.Wear.SlipMM,
+		Node: a.cfg.Node, Axis: a.cfg.Name, Time: a.clock.Wall(), At: a.clock.Now, Simulated: a.cfg.Simulated, ClockSynced: a.clock.Synced,
+		Status: Status(class), AlarmWord: alarmWord, MarkerWord: a.signal.MarkerWord(),
+		CriticalSpeedRPM: m.CriticalSpeedRPM(), AllowableSpeedRPM: m.AllowableSpeedRPM(), MaxThrustN: m.Screw.MaxThrustN,
 	}
-	s.PositionMM, s.PositionQuality = a.position()
-	s.VelocityMMS = a.velocityMMS(s.SpeedRPM)
-	if s.PeakSpeedRPM = a.peakRPM; !(s.SpeedRPM <= a.peakRPM) && !(math.IsNaN(s.SpeedRPM) && a.peakRPM > 0) {
-		s.PeakSpeedRPM = s.SpeedRPM
-	}
-	if math.IsNaN(s.SpeedRPM) && math.IsNaN(a.load.measuredN) {
-		s.ThrustN = math.NaN()
-	}
-	if canSeeSlip := a.shaft.present && (len(a.markers) > 0 || a.gauge.present); !canSeeSlip && s.SlipMM == 0 {
-		s.SlipMM = math.NaN()
-	}
-	bend := a.bend(s.PositionMM)
-	s.DeflectionMM, s.GuideDeflectionMM, s.BushingSlopeRad = bend.ShaftMM, bend.GuideMM, bend.BushingSlopeRad
-	s.Status, s.AlarmWord = a.status()
-	for i := range a.markers {
-		if a.markers[i].active {
-			s.MarkerWord |= a.markers[i].bit
-		}
-	}
+	a.describeMotion(s)
 	a.describeWear(s)
-	switch doubt := a.wearDoubt(); {
-	case doubt != "":
-		s.WearQuality, s.WearNote = Unknown, doubt
-	case a.byMarkersAlone():
-		s.WearQuality, s.WearNote = Estimated, "Only the markers see the table, so moves between them are guessed. Add a tacho."
-	default:
-		s.WearQuality = Measured
-	}
-	for _, v := range [...]*float64{&s.PositionMM, &s.VelocityMMS, &s.SpeedRPM, &s.PeakSpeedRPM, &s.ThrustN, &s.PeakThrustN} {
-		*v = rounded(*v)
-	}
 	for _, f := range fields {
 		if v := f.In(s); math.IsInf(*v, 0) {
 			*v = math.NaN()
@@ -77,10 +49,50 @@ func (a *Axis) describeState() {
 	}
 }
 
+func (a *Axis) describeMotion(s *State) {
+	place := a.motion.Place(a.clock.Now)
+	switch s.PositionMM = rounded(place.MM); {
+	case math.IsNaN(place.MM):
+		s.PositionQuality = Unknown
+	case place.Measured:
+		s.PositionQuality = Measured
+	default:
+		s.PositionQuality = Estimated
+	}
+	s.SpeedRPM, s.VelocityMMS = rounded(a.motion.SpeedRPM(a.clock.Now)), rounded(a.motion.VelocityMMS(a.clock.Now))
+	if s.PeakSpeedRPM = rounded(a.peakRPM); s.SpeedRPM > s.PeakSpeedRPM || a.peakRPM == 0 {
+		s.PeakSpeedRPM = s.SpeedRPM
+	}
+	s.ThrustN, s.PeakThrustN = rounded(a.wear.ThrustN()), rounded(a.wear.PeakN())
+	if math.IsNaN(s.SpeedRPM) && !a.wear.ThrustMeasured() {
+		s.ThrustN = math.NaN()
+	}
+	s.LeadForwardMM, s.LeadReverseMM = a.motion.LeadMM(physics.Forward), a.motion.LeadMM(physics.Reverse)
+	bend := a.bend(place.MM)
+	s.DeflectionMM, s.GuideDeflectionMM, s.BushingSlopeRad = bend.ShaftMM, bend.GuideMM, bend.BushingSlopeRad
+}
+
+func (a *Axis) describeWear(s *State) {
+	f, screw := a.wear.Forecast(), a.cfg.Mechanics.Screw
+	s.Revolutions, s.TravelKm, s.OperatingH, s.LifeUsed = f.Revolutions, f.TravelKm, f.OperatingH, f.LifeUsed
+	s.RatedLifeRev, s.RatedLifeKm, s.RatedLifeH = f.RatedRev, screw.TravelKm(f.RatedRev), f.RatedH
+	s.RemainingRev, s.RemainingKm, s.RemainingH = f.RemainingRev, screw.TravelKm(f.RemainingRev), f.RemainingH
+	s.LifeUsedPerDay, s.ReplaceBy = f.LifeUsedPerDay, f.ReplaceBy
+	if s.SlipMM = f.SlipMM; s.SlipMM == 0 && !a.motion.SeesSlip() {
+		s.SlipMM = math.NaN()
+	}
+	if s.WearQuality, s.WearNote = Unknown, a.wear.Unknown(); s.WearNote != "" {
+		return
+	}
+	if s.WearQuality, s.WearNote = Estimated, cmp.Or(a.motion.Limitation(a.cfg.Sensors.SupplySwitched), a.wear.Estimated()); s.WearNote == "" {
+		s.WearQuality = Measured
+	}
+}
+
 // bend is how the shafts bend with the table at mm, which may be NaN.
 func (a *Axis) bend(mm float64) physics.Bend {
 	if !math.IsNaN(mm) {
-		return a.bending.At(a.withinStroke(mm))
+		return a.bending.At(min(max(mm, 0), a.cfg.Mechanics.StrokeMM))
 	}
 	bend := physics.Bend{ShaftMM: math.NaN(), GuideMM: math.NaN(), BushingSlopeRad: math.NaN()}
 	if a.cfg.Mechanics.RadialLoadN == 0 {

@@ -90,7 +90,7 @@ func TestASenderThatDiesAtSpeedAddsNoWear(t *testing.T) {
 	m.send(0, sensors.Edge{Input: sensors.Speed})
 	m.idle(2 * time.Second)
 	m.wantLog("raised sensor_fault, cleared sensor_fault")
-	near(t, "revolutions", m.State().Revolutions, 100, 1e-6)
+	near(t, "revolutions", m.State().Revolutions, 80, 1e-6) // 100 were held, and the stroke has room for 80
 }
 
 func TestAMeasuredForceReplacesTheModelledOne(t *testing.T) {

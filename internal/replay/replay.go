@@ -56,7 +56,7 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 		if len(channels) == 0 {
 			return nil, fmt.Errorf("axis %s has no sensors in the config; add them, each with a channel of %s as its pin", axis.Name, name)
 		}
-		p := &player{result: result, samples: sampler, sampling: samples != nil, settle: settleTime(axis.Twin.Sensors)}
+		p := &player{result: result, samples: sampler, sampling: samples != nil}
 		if samples == nil {
 			axis.Twin.SampleInterval = 0
 		}
@@ -77,25 +77,13 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 	return result, nil
 }
 
-// settleTime lets a trace's last edge pass the glitch filter.
-func settleTime(layout twin.Layout) time.Duration {
-	longest := time.Millisecond
-	for _, marker := range layout.Markers {
-		longest = max(longest, marker.Glitch)
-	}
-	if layout.Tacho != nil {
-		longest = max(longest, layout.Tacho.Glitch)
-	}
-	return longest + time.Millisecond
-}
-
 // player is one axis of a replay.
 type player struct {
 	axis                     *twin.Axis
 	result                   *Result
 	samples                  *sampler
 	sampling, started, dated bool
-	end, settle              time.Duration
+	end                      time.Duration
 	seq                      uint64
 }
 
@@ -127,11 +115,9 @@ func (p *player) feed(edges []sensors.Edge, now time.Duration) {
 func (p *player) warn(message string) { p.result.Warnings = append(p.result.Warnings, message) }
 
 func (p *player) finish() State {
-	p.sampling = false
-	p.axis.Feed(nil, p.end+p.settle)
+	p.axis.Finish()
 	s := p.axis.State()
 	p.label(&s)
-	s.At, s.Time = p.end, s.Time.Add(-p.settle)
 	s.PeakSpeedRPM, s.PeakThrustN = p.axis.Peaks()
 	return State{s}
 }

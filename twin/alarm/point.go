@@ -112,6 +112,17 @@ func (p *Point) update(now time.Duration, value float64) bool {
 // Waiting tells whether time alone can change the point.
 func (p *Point) Waiting() bool { return p.changing || p.Shelved }
 
+// Due is when that can first happen, for a point that is Waiting.
+func (p *Point) Due() time.Duration {
+	switch {
+	case p.changing && p.Shelved:
+		return min(p.changeAt, p.ShelvedUntil)
+	case p.changing:
+		return p.changeAt
+	}
+	return p.ShelvedUntil
+}
+
 func (p *Point) beyond(value float64) bool {
 	margin := 0.0
 	if p.Active {

@@ -1,0 +1,128 @@
+package motion
+
+import (
+	"time"
+
+	"github.com/twind/twind/physics"
+	"github.com/twind/twind/twin/internal/fault"
+)
+
+// Why the wear may be off, and the mend.
+const (
+	blindNote        = "No sensor sees the axis move, so no wear is counted. Mend the sensors, then add what was missed with `twind service set-wear --add`."
+	noSensorNote     = "No sensor sees the axis move. Add a tacho, a scale or a position."
+	markersAloneNote = "Only the markers see the table, so moves that do not go from one to the next are guessed. Add a tacho."
+	deadSourceNote   = "A sensor failed, so the wear comes from the markers alone. Mend the sensor that sensor_fault names."
+	polledNote       = "The tacho's level is polled, so pulses can pass unseen. Let the PLC count them and set counter: true, or send the position."
+	lateEdgesNote    = "The tacho's edges are read too late to be sure that none is lost. Use the cdev driver, or fewer targets."
+	shortMovesNote   = "The moves are too short or too slow for the tacho to resolve. Fit more targets and a second line (pin_b), or send the position."
+	overrunNote      = "The shaft seems to turn further than the table has room for: the screw slips, or the servo hunts on a target's edge. A second line (pin_b) tells them apart."
+	huntingNote      = "The servo hunts at rest. That is not counted, and the tacho is too coarse to tell how far the shaft turns in it. Tune the servo, or fit a finer tacho."
+	slowSamplesNote  = "The readings are too far apart to show each move. Send them more often."
+	heldSpeedNote    = "A speed was not renewed for longer than a stroke lasts. Send it on a cycle, or send the position."
+	swallowedNote    = "The glitch filter takes out many of the tacho's pulses. If they are real, set model: logic or a shorter glitch_filter."
+	garbledNote      = "Both lines of a quadrature signal change at once, so counts are false. Shield the wires, or set a glitch_filter."
+	lostEdgesNote    = "Edges were lost or missed. Check the sensor's gap and its pulse rate."
+	outageNote       = "The sensors were out of reach while the axis moved. Add what was missed with `twind service set-wear --add`."
+)
+
+// Step is a turning of the shaft, in either direction.
+type Step struct {
+	Rev  float64
+	Took time.Duration // for how long the shaft is known to have been turning; often 0
+}
+
+// Doubt says that the steps may be off by Rev. A negative one takes an earlier one back.
+type Doubt struct {
+	Note string
+	Rev  float64
+}
+
+// Results is what the stage has found since it was last asked.
+type Results struct {
+	Step   Step
+	SlipMM float64 // more slip, or less where it proved to be none
+	Doubts []Doubt
+	// Learned says that Memory has changed.
+	Learned bool
+}
+
+// findings is where the parts of the stage put what they find.
+type findings struct {
+	results   Results
+	faults    fault.Set
+	inherited string  // a fault from before the restart, until it is disproved
+	slipMM    float64 // of the last journey
+}
+
+// Results is valid until Clear.
+func (f *findings) Results() *Results { return &f.results }
+
+// Clear starts the next Results.
+func (f *findings) Clear() { f.results = Results{Doubts: f.results.Doubts[:0]} }
+
+func (f *findings) step(rev float64, took time.Duration) {
+	f.results.Step.Rev += rev
+	f.results.Step.Took += took
+}
+
+func (f *findings) doubt(note string, rev float64) {
+	f.results.Doubts = append(f.results.Doubts, Doubt{note, rev})
+}
+
+// slip raises the slip of a journey from the booked figure to totalMM.
+func (f *findings) slip(bookedMM *float64, totalMM float64) {
+	if totalMM > *bookedMM {
+		f.results.SlipMM += totalMM - *bookedMM
+		*bookedMM = totalMM
+	}
+	f.slipMM = *bookedMM
+}
+
+// agreed takes a long journey on which the sensors agree as proof of their health.
+func (f *findings) agreed() { f.slipMM, f.inherited = 0, "" }
+
+// source is a sensor that can give the motion.
+type source struct {
+	name    string
+	present bool
+	dead    bool // the other sensors saw motion that it did not
+	away    bool // it has no reading, no link or no supply
+	meter   speedometer
+
+	// For a value that is sent in: how many readings have come, the last one's time, and the least time between two.
+	readings        int
+	readAt, closest time.Duration
+}
+
+// noteReading gives the time since the last reading.
+func (s *source) noteReading(at time.Duration) (gap time.Duration) {
+	if gap = at - s.readAt; s.readings > 0 && gap > 0 && (s.closest == 0 || gap < s.closest) {
+		s.closest = gap
+	}
+	s.readings, s.readAt = s.readings+1, at
+	return gap
+}
+
+// tooSlowFor tells whether even the closest readings are too far apart for a duty.
+func (s *source) tooSlowFor(cfg *Config) bool {
+	const enoughReadings = 5
+	return s.readings >= enoughReadings && s.closest.Seconds()*cfg.DutyMeanMMS > coarseShare*cfg.StrokeMM
+}
+
+func (s *source) working() bool { return s.present && !s.dead && !s.away }
+
+func directionOf(forward bool) physics.Direction {
+	if forward {
+		return physics.Forward
+	}
+	return physics.Reverse
+}
+
+// wayOf is a direction's index in the pairs that are kept for forward and reverse.
+func wayOf(heading physics.Direction) int {
+	if heading == physics.Reverse {
+		return 1
+	}
+	return 0
+}

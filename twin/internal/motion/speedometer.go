@@ -1,0 +1,226 @@
+package motion
+
+import (
+	"time"
+
+	"github.com/twind/twind/twin/internal/signal"
+)
+
+const (
+	// The ring's sizes are powers of two. Late edges need the long one, for longer windows.
+	shortRing, longRing = 64, 256
+	// A run has ended after three silent pulses, and no sooner than leastSilence.
+	// Until it has shown its pace it is given firstSilence.
+	leastSilence = 300 * time.Millisecond
+	firstSilence = 30 * time.Second
+	// The speed that is shown comes from a window this many times as long as
+	// the slack of its first edge. No window is stretched beyond longestWindow.
+	slackDilution = 8
+	longestWindow = 2 * time.Second
+	// An edge tells too little of its time to start a longer window, unless that is burstRatio times its slack.
+	burstRatio = 4
+	// Pulses that grow to brakingRatio times the run's shortest show braking.
+	// Shrinking again by recoveryRatio, they show that the shaft has passed a standstill.
+	brakingRatio, recoveryRatio = 1.6, 1.3
+	// Speeds over whole revolutions differ by steadyShare even at a steady speed.
+	steadyShare = 0.005
+	oneRev      = 1 - 1e-6
+)
+
+// speedometer turns the times of passing stations on the shaft into speed and
+// acceleration. It measures over whole revolutions, which cancels the uneven
+// spacing of the targets exactly.
+type speedometer struct {
+	stationsPerPulse int // stations this far apart are the same kind of edge
+
+	ring    []station
+	passed  int // stations in this run
+	first   int // the earliest station that a window may reach back to
+	revAgo  int // the latest station that is a revolution or more behind
+	pulse   time.Duration
+	fastest time.Duration // the shortest pulse since the last stop
+	slowest time.Duration // the longest of a braking that has not ended
+
+	prompt bool // edges normally come in time for the glitch filter
+
+	rpm        float64
+	accelRevS2 float64
+	// provenRPM is a speed that the shaft has certainly reached. It is the lower
+	// of the last two measured, since a spike can move one edge.
+	provenRPM, meanRPM         float64
+	lastProvenRPM, lastMeanRPM float64
+	measured                   bool // in this run
+}
+
+type station struct {
+	at, slack time.Duration
+	rev       float64
+	late      int // stations so far that were queued in a stall
+	// The mean speed of the revolution that ended here, how far off it can be, and its middle.
+	revS, doubtRevS float64
+	midAt           time.Duration
+}
+
+func newSpeedometer(stationsPerPulse int) speedometer {
+	return speedometer{stationsPerPulse: stationsPerPulse, ring: make([]station, shortRing)}
+}
+
+func (m *speedometer) station(i int) *station { return &m.ring[i&(len(m.ring)-1)] }
+
+func (m *speedometer) running() bool { return m.passed > 0 }
+
+func (m *speedometer) braking() bool { return m.slowest > 0 }
+
+// overdue tells whether a pulse that the present speed promises has failed to come.
+func (m *speedometer) overdue(now time.Duration) bool {
+	if !m.running() {
+		return true
+	}
+	silence := now - m.station(m.passed-1).at
+	return m.pulse > 0 && silence > 2*m.pulse || m.pulse == 0 && silence > leastSilence
+}
+
+func (m *speedometer) expire(now time.Duration) {
+	if !m.running() {
+		return
+	}
+	silence := firstSilence
+	if m.pulse > 0 {
+		silence = max(leastSilence, 3*m.pulse)
+	}
+	if now-m.station(m.passed-1).at > silence {
+		m.stop()
+	}
+}
+
+func (m *speedometer) stop() {
+	*m = speedometer{stationsPerPulse: m.stationsPerPulse, ring: m.ring, prompt: m.prompt}
+}
+
+// reverse keeps the speed of the way out from being taken for that of the way back.
+func (m *speedometer) reverse() {
+	m.first = max(0, m.passed-1)
+	m.rpm, m.provenRPM, m.meanRPM, m.lastProvenRPM, m.lastMeanRPM, m.accelRevS2 = 0, 0, 0, 0, 0, 0
+}
+
+// pass takes a station, rev revolutions from any fixed origin. It tells whether
+// the shaft has just stopped, and so may have reversed.
+func (m *speedometer) pass(at, slack time.Duration, rev float64) (stopped bool) {
+	m.expire(at)
+	if !m.running() && slack > signal.LateSlack && len(m.ring) < longRing {
+		m.ring = make([]station, longRing)
+	}
+	last := m.passed
+	here := m.station(last)
+	here.at, here.slack, here.rev, here.late, here.revS = at, slack, rev, 0, 0
+	m.passed++
+	if last > 0 {
+		here.late = m.station(last - 1).late
+	}
+	if m.prompt = m.prompt || slack <= signal.LateSlack; m.prompt && slack > signal.LateSlack {
+		here.late++
+	}
+	if last < m.stationsPerPulse {
+		return last == 0
+	}
+	pulseAgo := m.station(last - m.stationsPerPulse)
+	m.pulse = at - pulseAgo.at + pulseAgo.slack
+
+	oldest := max(m.first, last-len(m.ring)+1)
+	m.revAgo = max(m.revAgo, oldest)
+	for rev-m.station(m.revAgo+1).rev >= oneRev && m.revAgo+1 < last {
+		m.revAgo++
+	}
+	if from := m.station(m.revAgo); rev-from.rev >= oneRev && at > from.at {
+		m.measure(here, oldest)
+	}
+	// A revolution not yet done, or a slow one, would show the speed too late.
+	if (m.lastProvenRPM == 0 || at-m.station(m.revAgo).at > longestWindow) && at > pulseAgo.at {
+		m.rpm = (rev - pulseAgo.rev) / max(at-pulseAgo.at, m.pulse/2).Minutes()
+	}
+	return m.dipped(slack + pulseAgo.slack)
+}
+
+func (m *speedometer) measure(here *station, oldest int) {
+	from := m.station(m.revAgo)
+	if here.late != from.late {
+		return // those edges passed no glitch filter, so the last speed stands
+	}
+	window := here.at - from.at
+	revS := (here.rev - from.rev) * 1e9 / float64(window)
+	provenRPM, meanRPM := 60*revS, 60*revS
+	m.rpm = meanRPM
+	if from.slack > 0 {
+		provenRPM, meanRPM = m.stretch(here, oldest)
+	}
+	m.provenRPM, m.meanRPM = provenRPM, meanRPM
+	if m.measured && m.lastProvenRPM < provenRPM {
+		m.provenRPM, m.meanRPM = m.lastProvenRPM, m.lastMeanRPM
+	}
+	m.measured, m.lastProvenRPM, m.lastMeanRPM = true, provenRPM, meanRPM
+
+	// Under steady acceleration a window's mean is the speed at its middle.
+	here.revS, here.midAt = revS, from.at+window/2
+	here.doubtRevS = revS * (steadyShare/2 + float64(max(from.slack, here.slack))/float64(window))
+	before := m.station((m.revAgo + m.passed - 1) / 2)
+	m.accelRevS2 = 0
+	if gain := revS - before.revS; before.revS > 0 && here.midAt > before.midAt && max(gain, -gain) > here.doubtRevS+before.doubtRevS {
+		m.accelRevS2 = gain * 1e9 / float64(here.midAt-before.midAt)
+	}
+}
+
+// stretch tries longer and longer windows, where the edges' times are in doubt.
+// Each proves the lowest speed that fits it, and the highest of those is returned.
+func (m *speedometer) stretch(here *station, oldest int) (provenRPM, meanRPM float64) {
+	last, shown := m.passed-1, false
+	for back := last - m.revAgo; last-back >= oldest; back *= 2 {
+		from := m.station(last - back)
+		if from.late != here.late {
+			break
+		}
+		rev, window := here.rev-from.rev, here.at-from.at
+		rpm, leastRPM := rev/window.Minutes(), rev/(window+from.slack).Minutes()
+		if burst := from.slack*burstRatio > window; burst && last-back < m.revAgo {
+			continue
+		} else if burst {
+			rpm = leastRPM
+		}
+		if leastRPM > provenRPM {
+			provenRPM, meanRPM = leastRPM, rpm
+		}
+		if !shown {
+			m.rpm, shown = rpm, from.slack*slackDilution <= window
+		}
+		if window > longestWindow {
+			break
+		}
+	}
+	return provenRPM, meanRPM
+}
+
+// dipped watches for braking followed by speeding up: all that shows of a reversal with no dwell.
+func (m *speedometer) dipped(slack time.Duration) bool {
+	switch {
+	case slack > m.pulse:
+	case m.slowest > 0 && float64(m.pulse)*recoveryRatio < float64(m.slowest):
+		m.fastest, m.slowest = m.pulse, 0
+		return true
+	case m.fastest == 0 || m.pulse+slack < m.fastest:
+		m.fastest = m.pulse + slack
+	case float64(m.pulse-slack) > brakingRatio*float64(m.fastest):
+		m.slowest = max(m.slowest, m.pulse-slack)
+	}
+	return false
+}
+
+// speedRPM is the speed at now: the last measured, falling as pulses fail to come.
+func (m *speedometer) speedRPM(now time.Duration) float64 {
+	if m.rpm == 0 {
+		return 0
+	}
+	last, latest := m.station(m.passed-1), m.pulse*5/4 // a quarter more allows for uneven targets
+	if silence := now - last.at - last.slack; silence > latest {
+		return m.rpm * float64(latest) / float64(silence)
+	}
+	return m.rpm
+}

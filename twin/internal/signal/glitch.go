@@ -1,0 +1,223 @@
+package signal
+
+import (
+	"math/bits"
+	"slices"
+	"time"
+
+	"github.com/twind/twind/sensors"
+)
+
+const (
+	// trainPulses narrow pulses in a row, alike and under trainGap apart, are no
+	// spikes: the shaft has started at a speed, or the targets are narrow.
+	trainPulses = 2
+	trainGap    = 100 * time.Millisecond
+	// swallowedPulses in a row, under trainGap apart, are a signal that the filter hides.
+	swallowedPulses = 150
+)
+
+// level is a line's new level.
+type level struct {
+	at, slack time.Duration
+	input     sensors.Input
+	active    bool
+	found     bool // a starting level, not a movement
+	onBeat    bool // the level before it lasted about as long as the last time
+}
+
+// glitchFilter believes a new level once it has lasted. It passes levels on in
+// the order in which they began, however long each had to wait.
+type glitchFilter struct {
+	lines   []line
+	pending uint64 // a bit for each line whose new level has not yet lasted
+	due     time.Duration
+	waiting []level // believed, but behind a line that is pending
+	out     *output
+	pass    func(*level)
+}
+
+type line struct {
+	Line
+	known, active bool
+	isTacho       bool
+	next          level
+	due           time.Duration
+
+	changedAt time.Duration
+	lasted    [2]time.Duration // the last inactive and active levels; 0 after a rest
+
+	// The pulses that were rejected since the last believed level.
+	rejectedAt, rejectedWidth time.Duration
+	rejected, alike           int
+}
+
+func newGlitchFilter(lines []Line, out *output, pass func(*level)) glitchFilter {
+	f := glitchFilter{lines: make([]line, len(lines)), due: Never, out: out, pass: pass}
+	for i, l := range lines {
+		f.lines[i] = line{Line: l, isTacho: i <= int(sensors.TachoB), rejectedAt: -Never / 2}
+	}
+	return f
+}
+
+func (f *glitchFilter) take(e *sensors.Edge) {
+	if int(e.Input) >= len(f.lines) || f.lines[e.Input].Name == "" {
+		return
+	}
+	l, bit := &f.lines[e.Input], uint64(1)<<e.Input
+	active := e.Level != l.ActiveLow
+	if e.Lost > 0 {
+		f.lost(e, l.active == active)
+	}
+	switch isPending := f.pending&bit != 0; {
+	case l.known && active == l.active:
+		if isPending {
+			f.pending &^= bit
+			f.reject(l, e.At)
+			f.release()
+		}
+	case isPending:
+	default:
+		hold := l.begin(e, active)
+		if l.alike >= trainPulses && e.At-l.rejectedAt < trainGap {
+			f.out.emit(Change{At: e.At, Kind: Missed, Input: e.Input, Value: float64(2 * l.alike), Found: true})
+			l.lasted[index(active)], l.changedAt, hold = l.rejectedWidth, l.rejectedAt, l.Glitch
+		}
+		if hold == 0 {
+			f.believe(l)
+			return
+		}
+		l.due = e.At + hold
+		f.pending |= bit
+		f.due = min(f.due, l.due)
+	}
+}
+
+func (f *glitchFilter) lost(e *sensors.Edge, repeated bool) {
+	count := float64(e.Lost)
+	if e.Lost%2 == 1 && repeated {
+		count++ // the repeated level is an edge too
+	}
+	f.out.emit(Change{At: e.At, Kind: Missed, Input: e.Input, Value: count})
+	f.out.faults.Flash(e.At, "edges were lost before twind could read them")
+}
+
+// forget makes a line's next level a found one.
+func (f *glitchFilter) forget(input sensors.Input) {
+	if int(input) < len(f.lines) {
+		f.lines[input].known = false
+		f.pending &^= 1 << input
+		f.release()
+	}
+}
+
+// begin starts a new level, and tells how long it must last. A level that
+// bounces is dated to its first bounce.
+func (l *line) begin(e *sensors.Edge, active bool) (hold time.Duration) {
+	found := e.Found || !l.known
+	since, usual := e.At-l.changedAt, l.lasted[index(l.active)]
+	if bounced := e.At-l.rejectedAt < l.Glitch && l.rejectedWidth < l.Glitch && e.At-l.next.at < 2*l.Glitch; !bounced || found {
+		const beatShare = 7 // a machine's cycle repeats to a seventh
+		l.next = level{e.At, e.Slack, e.Input, active, found, (since - usual).Abs() < usual/beatShare}
+	}
+	coming := l.lasted[index(active)]
+	switch {
+	case found || e.Slack > LateSlack:
+		return 0
+	case !l.isTacho:
+		return max(l.Glitch, l.Spike)
+	case usual == 0 || coming == 0 || since > 3*(usual+coming):
+		// At rest a proximity sensor's every edge is a surprise.
+	case since < usual*3/5:
+		// No shaft gains that much speed within a pulse.
+		return max(l.Glitch, min(l.Spike, coming/2))
+	case l.Glitch > 0:
+		return max(l.Glitch, min(l.Spike, coming/4))
+	}
+	if l.Glitch == 0 {
+		return 0
+	}
+	return max(l.Glitch, l.Spike)
+}
+
+func index(active bool) int {
+	if active {
+		return 1
+	}
+	return 0
+}
+
+// reject notes a pulse that has ended too soon.
+func (f *glitchFilter) reject(l *line, at time.Duration) {
+	width := at - l.next.at
+	if at-l.rejectedAt > trainGap {
+		l.rejected, l.alike = 0, 0
+	}
+	switch {
+	case width < l.Glitch || !l.isTacho:
+		l.alike = 0
+	case (width - l.rejectedWidth).Abs() < width/4:
+		l.alike++
+	default:
+		l.alike = 1
+	}
+	l.rejectedAt, l.rejectedWidth = at, width
+	if l.rejected++; l.rejected%swallowedPulses == 0 {
+		f.out.emit(Change{At: at, Kind: Swallowed, Input: l.next.input, Value: 2 * swallowedPulses})
+		text := l.Name + " gives many pulses that are too short for its glitch filter; if they are real, set model: logic or a shorter glitch_filter"
+		f.out.faults.Raise(l.Name, text)
+	}
+}
+
+// settle believes the level that has lasted until due.
+func (f *glitchFilter) settle() {
+	rest := f.pending
+	for f.lines[bits.TrailingZeros64(rest)].due != f.due {
+		rest &= rest - 1
+	}
+	f.pending &^= rest & -rest
+	f.believe(&f.lines[bits.TrailingZeros64(rest)])
+}
+
+func (f *glitchFilter) believe(l *line) {
+	lasted := l.next.at - l.changedAt
+	if pulse := l.lasted[0] + l.lasted[1]; l.next.found || l.isTacho && lasted > max(3*pulse, trainGap) {
+		l.lasted = [2]time.Duration{}
+	} else {
+		l.lasted[index(l.active)] = lasted
+	}
+	if l.rejected >= swallowedPulses {
+		f.out.faults.Clear(l.Name)
+	}
+	l.known, l.active, l.changedAt, l.rejected, l.alike = true, l.next.active, l.next.at, 0, 0
+	// A scale need not wait for a tacho: they are compared over long stretches only.
+	isScale := l.next.input == sensors.Scale || l.next.input == sensors.ScaleB
+	if len(f.waiting) == 0 && (f.pending == 0 || isScale && l.Glitch == 0 && f.pending&^tachoLines == 0) {
+		if f.pending == 0 {
+			f.due = Never
+		}
+		f.pass(&l.next)
+		return
+	}
+	i := len(f.waiting)
+	for i > 0 && f.waiting[i-1].at > l.next.at {
+		i--
+	}
+	f.waiting = slices.Insert(f.waiting, i, l.next)
+	f.release()
+}
+
+// release passes on the levels that no pending line can precede.
+func (f *glitchFilter) release() {
+	f.due = Never
+	oldest := Never
+	for rest := f.pending; rest != 0; rest &= rest - 1 {
+		l := &f.lines[bits.TrailingZeros64(rest)]
+		f.due, oldest = min(f.due, l.due), min(oldest, l.next.at)
+	}
+	count := 0
+	for ; count < len(f.waiting) && f.waiting[count].at < oldest; count++ {
+		f.pass(&f.waiting[count])
+	}
+	f.waiting = slices.Delete(f.waiting, 0, count)
+}
