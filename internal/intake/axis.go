@@ -180,6 +180,14 @@ func (a *Axis) hear(now, at time.Duration) {
 	a.setLink(a.connected, at)
 }
 
+// restateEvery is how often the twin is told again of a value or a gap that only stands.
+func (a *Axis) restateEvery() time.Duration {
+	if a.silence > 0 {
+		return min(time.Second, a.silence/3)
+	}
+	return time.Second
+}
+
 func (a *Axis) silent(now time.Duration) bool { return a.silence > 0 && now-a.heard > a.silence }
 
 func (a *Axis) setConnection(downCause error) {

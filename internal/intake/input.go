@@ -10,9 +10,6 @@ import (
 	"github.com/twind/twind/sensors"
 )
 
-// restateEvery is how often the twin is told again of a value or a gap that only stands.
-const restateEvery = time.Second
-
 // Input is one signal of one axis.
 type Input struct {
 	configs.Channel
@@ -23,17 +20,17 @@ type Input struct {
 	converter *reading.Converter // of a number
 
 	// Of the last reading that was passed on.
-	known     bool
-	value     float64
-	inGap     bool
-	stored    bool
-	lastAt    time.Duration
-	changedAt time.Duration // of a polled value
+	known  bool
+	value  float64
+	inGap  bool
+	stored bool
+	lastAt time.Duration
 
 	unseen     bool // it may have changed since, with nobody looking
 	lost       uint32
 	unreadable int // messages in a row
 	restart    restartWatch
+	renewal    renewal
 	stamps     stampHistory
 
 	problem error
@@ -100,15 +97,6 @@ func (in *Input) take(s sample) {
 	}
 }
 
-// takePolled allows for a PLC that renews a register less often than it is read:
-// a number that has not changed may be as old as its last change.
-func (in *Input) takePolled(s sample) {
-	if s.Value != in.value {
-		in.changedAt = s.arrival
-	}
-	in.pass(s, s.arrival, jitter+min(s.arrival-in.changedAt, restateEvery))
-}
-
 // Refuse counts a message that cannot be read. A run of them is a gap.
 func (in *Input) Refuse(cause error) {
 	now := in.lock()
@@ -149,10 +137,7 @@ func (in *Input) Unchanged() {
 func (in *Input) restate(now time.Duration) {
 	a := in.axis
 	a.hear(now, now)
-	every := restateEvery
-	if a.silence > 0 {
-		every = min(every, a.silence/3)
-	}
+	every := a.restateEvery()
 	// At the twin's time, so that it pushes aside no reading that is on its way.
 	if at := max(a.released, a.linkAt); in.known && in.IsNumber() && !in.stored && at-in.lastAt >= every {
 		in.queue(sample{Reading: Reading{Value: in.value, Gap: in.inGap}, arrival: now}, sensors.Edge{At: at, Slack: every})
@@ -165,7 +150,7 @@ func (in *Input) pass(s sample, at, slack time.Duration) {
 	e := sensors.Edge{At: at, Slack: slack + s.Slack, Found: s.Found}
 	switch {
 	case s.Gap:
-		if in.inGap && at-in.lastAt < restateEvery && in.lastAt > in.axis.linkAt {
+		if in.inGap && at-in.lastAt < in.axis.restateEvery() && in.lastAt > in.axis.linkAt {
 			return
 		}
 	case in.Input == sensors.Position || in.Counter:

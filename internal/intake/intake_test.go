@@ -113,3 +113,27 @@ func TestALevelThatChangedInAnOutageWasFoundAndNotSeenToChange(t *testing.T) {
 		}
 	})
 }
+
+func TestAPolledCounterGivesTravelAndSpeed(t *testing.T) {
+	for _, renewS := range []float64{0.01, 0.25} {
+		for rpm, want := range map[float64][]alarm.Name{800: nil, 960: {alarm.Overspeed}} {
+			synctest.Test(t, func(t *testing.T) {
+				b := newBench(t, "tacho: {address: 0, type: uint16, counter: true, pulses_per_rev: 100}")
+				b.poll(6, func(s float64) float64 {
+					turningS := min(max(math.Floor(s/renewS)*renewS-1, 0), 4)
+					return math.Mod(64000+math.Floor(turningS*rpm/60*100), 1<<16)
+				})
+				b.expect(t, rpm, want...) // 4 s at a lead of 15 mm
+			})
+		}
+	}
+}
+
+func TestANewZeroAfterARestIsNoTravel(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := newBench(t, "position: {address: 0}")
+		b.poll(5, func(s float64) float64 { return -50 * min(s, 2) })
+		b.poll(3, constant(0))
+		b.expect(t, 100)
+	})
+}

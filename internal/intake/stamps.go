@@ -26,6 +26,9 @@ type senderClock struct {
 	offset  time.Duration // our time less theirs, for a message of ordinary delay
 	trimmed time.Duration // when
 	slowest time.Duration // the longest recent delay beyond that
+	delay   time.Duration // the last message's
+	// losing says that the delay is more than jitter, and has grown over two messages.
+	losing bool
 }
 
 // trim follows drift, too slowly for jitter to bend an interval. It returns by
@@ -35,6 +38,7 @@ func (c *senderClock) trim(s sample) (surprise time.Duration) {
 	c.offset += min(max(s.offset()-c.offset, -most), most)
 	c.trimmed = s.arrival
 	delay := min(s.offset()-c.offset, holdBack)
+	c.losing, c.delay = delay > jitter && c.delay > jitter/2 && delay > c.delay-stampResolution, delay
 	surprise = delay - c.slowest
 	c.slowest = max(delay, c.slowest-most)
 	return surprise
@@ -150,7 +154,7 @@ func (in *Input) accept(s sample) {
 		in.axis.doubt(s.arrival-2*holdBack, surprise)
 	}
 	// Until its rate is known, growing delay may be a slow clock, which shortens every interval.
-	if h.rate.observed < trialWindows && h.clock.slowest > jitter {
+	if h.rate.observed < trialWindows && h.clock.losing {
 		in.axis.doubt(s.arrival-holdBack, holdBack+feedInterval+jitter)
 	}
 	at := s.Stamp + h.clock.offset

@@ -68,3 +68,33 @@ func TestATerminalGetsATableThatIsRedrawn(t *testing.T) {
 		t.Errorf("%d screens, the last %q", len(screens), last)
 	}
 }
+
+// meter is a PLC that reports 40 pulses every second, and can say what it read.
+type meter struct{}
+
+func (meter) Detail(sensors.Input) string { return "hex 0028" }
+
+func (meter) Run(ctx context.Context, epoch time.Time, feed sensors.Feed) error {
+	for edge := (sensors.Edge{Found: true}); ctx.Err() == nil; edge = (sensors.Edge{At: time.Since(epoch), Value: 40}) {
+		feed([]sensors.Edge{edge}, edge.At)
+		time.Sleep(time.Second)
+	}
+	return nil
+}
+
+func TestACounterAndAPLCsDetail(t *testing.T) {
+	for terminal, want := range map[bool]string{
+		false: `level=40 edges=80 rate_hz=40.0 lost=0 means="600 rpm" detail="hex 0028"`,
+		true:  "Ctrl-C ends" + clearRight + "\nfeeder tacho: hex 0028",
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			axis := configs.Axis{Name: "feeder", Sensors: configs.Sensors{Tacho: &configs.Tacho{PulsesPerRev: 4, Counter: true}}}
+			ctx, cancel := context.WithTimeout(t.Context(), 2500*time.Millisecond)
+			defer cancel()
+			var out strings.Builder
+			if err := Show(ctx, &out, terminal, []configs.Axis{axis}, []sensors.Source{meter{}}); err != nil || !strings.Contains(out.String(), want) {
+				t.Errorf("%v; got %q", err, &out)
+			}
+		})
+	}
+}

@@ -29,8 +29,10 @@ func (r *Running) Twin(cfg twin.Config) (state twin.State, raised []alarm.Name) 
 	defer r.mu.Unlock()
 	var events raisings
 	axis := twin.New(cfg, twin.Memory{}, &events)
-	axis.Feed(nil, r.times[0])
-	axis.Feed(r.edges, r.times[len(r.times)-1])
+	if len(r.times) > 0 {
+		axis.Feed(nil, r.times[0])
+		axis.Feed(r.edges, r.times[len(r.times)-1])
+	}
 	return axis.State(), events
 }
 

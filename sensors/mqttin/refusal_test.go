@@ -14,6 +14,7 @@ import (
 
 	"github.com/twind/twind/internal/sourcetest"
 	"github.com/twind/twind/sensors"
+	"github.com/twind/twind/twin/alarm"
 )
 
 // rules refuse the topic plc/0 until it is allowed, and note the largest request.
@@ -64,7 +65,8 @@ func TestARefusedSubscriptionIsAFaultOfItsAxisAndIsAskedForAgain(t *testing.T) {
 
 	other.Await("the last topic's position", func() bool { return other.Last(sensors.Position).Value == 600 })
 	refused.Await("a fault", func() bool {
-		return slices.ContainsFunc(refused.Edges(), func(e sensors.Edge) bool { return e.Gap })
+		_, raised := refused.Twin(cfg.Axes[0].Twin)
+		return slices.Contains(raised, alarm.SensorFault)
 	})
 	rules.allowed.Store(true)
 	refused.Await("its position", func() bool { return refused.Last(sensors.Position).Value == 600 })
