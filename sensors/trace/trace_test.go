@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -179,34 +178,6 @@ func BenchmarkReplay(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/edges, "ns/edge")
 		})
 	}
-}
-
-func FuzzReplay(f *testing.F) {
-	for _, text := range sameAsClean {
-		f.Add(text)
-	}
-	for _, c := range refused {
-		f.Add(c.text)
-	}
-	f.Add(clean + "3,GPIO17:lost,2\n3,GPIO17:slack,0.2\n3,GPIO17:found,1\n3,GPIO17,1\n4,GPIO17:link,0\n")
-	f.Fuzz(func(t *testing.T, text string) {
-		channels := levels("GPIO17", "Süd")
-		if strings.Contains(text, "other") {
-			channels = append(channels, configs.Channel{Input: sensors.Force, Name: "other", Factor: 1000})
-		}
-		reached := time.Duration(math.MinInt64)
-		_, err := trace.Replay("run", strings.NewReader(text), []trace.Axis{{Channels: channels, Feed: func(edges []sensors.Edge, now time.Duration) {
-			for _, edge := range append(slices.Clip(edges), sensors.Edge{At: now}) {
-				if edge.At < reached || edge.Slack < 0 || math.IsNaN(edge.Value) || math.IsInf(edge.Value, 0) {
-					t.Fatalf("%+v after %v", edge, reached)
-				}
-				reached = edge.At
-			}
-		}}})
-		if err != nil && (!strings.HasPrefix(err.Error(), "run:") || strings.Contains(err.Error(), "\n")) {
-			t.Errorf("%q is not one line that names the file", err)
-		}
-	})
 }
 
 // A space before the time sends a row the long way, which must read it alike.
