@@ -2,6 +2,7 @@ package replay_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -67,5 +68,17 @@ func TestTheLastEdgePassesALongFilter(t *testing.T) {
 	result, err := replayRows(t, "markers: [{pin: a, at_mm: 0, glitch_filter: 50ms}, {pin: b, at_mm: 1200}]", strings.NewReader("0,a,0\n0,b,0\n9,a,1\n"), nil)
 	if err != nil || result.Axes[0].MarkerWord != 1 {
 		t.Errorf("got %v, %v", result, err)
+	}
+}
+
+// A twin that stepped through these gaps would outlast the test's timeout.
+func TestAGapOfAnyLengthReplaysAtOnce(t *testing.T) {
+	for _, sensors := range []string{oneTacho, "markers: [{pin: a, at_mm: 0}, {pin: b, at_mm: 1200}]", "backend: mqtt, speed: {topic: a}", "backend: mqtt, position: {topic: a}"} {
+		for _, span := range [][2]int64{{0, 4e9}, {-4e9, 0}, {-4e9, 4e9}} {
+			rows := fmt.Sprintf("%d,a,0\n%[1]d,b,0\n%d,a,1\n%d,a,0\n", span[0], span[0]+1, span[1])
+			if result, err := replayRows(t, sensors, strings.NewReader(rows), nil); err != nil || result.Axes[0].At.Seconds() != float64(span[1]) {
+				t.Errorf("%s over %v: %v, %v", sensors, span, result, err)
+			}
+		}
 	}
 }
