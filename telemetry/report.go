@@ -32,13 +32,15 @@ type Band struct {
 
 // Report is the daemon's own health. The counts are since start-up.
 type Report struct {
-	Version      string            `json:"version"`
-	Sinks        []Health          `json:"sinks"`
-	Queues       []Backlog         `json:"queues"`
-	OutboxBytes  int64             `json:"outbox_bytes"`
-	StorageFault string            `json:"storage_fault,omitempty"` // why the store cannot be written
-	Stalled      []string          `json:"stalled,omitempty"`       // axes whose model has stopped being fed
-	LostEdges    map[string]uint64 `json:"lost_edges,omitempty"`    // by axis; one that lost none may be left out
+	Version      string    `json:"version"`
+	Sinks        []Health  `json:"sinks"`
+	Queues       []Backlog `json:"queues"`
+	OutboxBytes  int64     `json:"outbox_bytes"`
+	StorageFault string    `json:"storage_fault,omitempty"` // why the store cannot be written
+	// StorageWarning says why the state folder will not outlast a reboot.
+	StorageWarning string            `json:"storage_warning,omitempty"`
+	Stalled        []string          `json:"stalled,omitempty"`    // axes whose model has stopped being fed
+	LostEdges      map[string]uint64 `json:"lost_edges,omitempty"` // by axis; one that lost none may be left out
 	// IgnoredInputs counts the sensor messages from MQTT that were of no use, by reason.
 	IgnoredInputs map[string]uint64 `json:"ignored_inputs,omitempty"`
 }

@@ -2,10 +2,13 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"log/slog"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/store"
 )
 
@@ -17,6 +20,7 @@ func restoreCommand() *cobra.Command {
 		Args:  takes(1, 1),
 	}
 	loadConfig := configFlag(cmd)
+	force := cmd.Flags().Bool("force", false, "restore another node's backup over this one's wear")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		cfg, err := loadConfig()
 		if err != nil {
@@ -25,6 +29,10 @@ func restoreCommand() *cobra.Command {
 		backup, err := store.CheckBackup(args[0])
 		if err != nil {
 			return err
+		}
+		if backup.Node != "" && backup.Node != cfg.Node && !*force && store.HasWear(cfg.StateDir) {
+			return fmt.Errorf("%s is a backup of node %s, but this is %s, which has wear of its own; nothing was changed. If it is the right file, add --force",
+				args[0], backup.Node, cfg.Node)
 		}
 		aside, err := backup.Restore(cfg.StateDir)
 		if err != nil {
@@ -38,8 +46,28 @@ func restoreCommand() *cobra.Command {
 		if aside != "" {
 			fmt.Fprintln(out, "The store that was there is now in", aside)
 		}
-		fmt.Fprintln(out, "Start twind, and add any wear since then with `twind service set-wear`.")
+		if err := printDoubts(out, cfg); err != nil {
+			return failure{fmt.Errorf("the backup is in place, but twind will not start with it: %w", err)}
+		}
+		fmt.Fprintln(out, "Start twind, and add any wear since the backup with `twind service set-wear --add`.")
 		return nil
 	}
 	return cmd
+}
+
+// printDoubts tells what the next start will find wrong. A store that is not started changes nothing.
+func printDoubts(out io.Writer, cfg *configs.Config) error {
+	restored, err := store.Open(store.Options{Dir: cfg.StateDir, Node: cfg.Node, Axes: store.AxesOf(cfg), Log: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return err
+	}
+	for i, axis := range cfg.Axes {
+		if doubt := restored.Account(i).Recall().Doubt; doubt != "" {
+			fmt.Fprintf(out, "%s will raise wear_unknown. %s.\n", axis.Name, doubt)
+		}
+	}
+	if warning := restored.Report().StorageWarning; warning != "" {
+		fmt.Fprintln(out, "Warning:", warning)
+	}
+	return restored.Close()
 }

@@ -40,6 +40,9 @@ func runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if warning := d.Health().StorageWarning; warning != "" {
+			log.Warn(warning)
+		}
 		if err := d.RunAndReload(cmd.Context(), reloads, loadConfig); err != nil {
 			return failure{err}
 		}

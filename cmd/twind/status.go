@@ -18,6 +18,9 @@ func statusCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if warning := daemon.StorageWarning(cmd.Context()); warning != "" {
+			cmd.PrintErrln("Warning:", warning)
+		}
 		return show(status)
 	})
 }

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"math"
 	"net/http"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/internal/table"
+	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )
 
@@ -36,6 +38,21 @@ func (c *Client) Status(ctx context.Context, axes ...string) (s Status, err erro
 	err = c.call(ctx, http.MethodGet, nil, &s.Alarms, "alarms")
 	s.Alarms = slices.DeleteFunc(s.Alarms, func(a twin.Alarm) bool { return len(axes) > 0 && !slices.Contains(axes, a.Axis) })
 	return s, err
+}
+
+// StorageWarning says why the daemon's state will not outlast a reboot. It is empty if the daemon does not tell.
+func (c *Client) StorageWarning(ctx context.Context) string {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	request, _ := http.NewRequestWithContext(ctx, http.MethodGet, c.base.JoinPath("healthz").String(), nil) // New has parsed the address
+	response, err := c.http.Do(request)
+	if err != nil {
+		return ""
+	}
+	defer response.Body.Close()
+	var health telemetry.Report
+	_ = json.NewDecoder(response.Body).Decode(&health)
+	return health.StorageWarning
 }
 
 func (s Status) String() string {

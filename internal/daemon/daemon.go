@@ -84,9 +84,7 @@ func storeOptions(cfg *configs.Config, o Options) store.Options {
 		OutboxBytes: int64(min(cfg.Store.OutboxMB, 1e9) * 1e6), Log: o.Log, BeforeWrite: o.BeforeWrite,
 	}
 	options.SampleSinks, options.EventSinks = queueReaders(cfg)
-	for _, a := range cfg.Axes {
-		options.Axes = append(options.Axes, store.Axis{Name: a.Name, Simulated: a.Twin.Simulated, RenamedFrom: a.RenamedFrom})
-	}
+	options.Axes = store.AxesOf(cfg)
 	return options
 }
 

@@ -23,6 +23,9 @@ type Account struct {
 	urgent bool // and must not wait, because an event depends on it
 }
 
+// Account returns the account of Options.Axes[i].
+func (s *Store) Account(i int) *Account { return s.accounts[i] }
+
 // Recall returns what the axis last remembered.
 func (a *Account) Recall() twin.Memory {
 	a.store.mu.Lock()

@@ -65,6 +65,29 @@ func TestChangesToTheAxes(t *testing.T) {
 		want(t, "revolutions", r.revolutions(1), 40)
 		want(t, "doubt", r.Account(1).Recall().Doubt, "")
 	})
+	onFakeClock(t, "so it does if the old name went at an earlier start", func(t *testing.T) {
+		r := worn(t).with(b).with(b, Axis{Name: "c"})
+		r.wantDoubt(1, "set renamed_from: a")
+		r.move(1)
+		r = r.with(b, renamed)
+		want(t, "wear", []any{r.revolutions(1), r.doubt(1)}, []any{40.0, ""})
+	})
+	onFakeClock(t, "so it does if the new name had a little wear once", func(t *testing.T) {
+		worn(t).with(a).with(b).wantDoubt(0, "set renamed_from: a")
+	})
+	onFakeClock(t, "a rename on the mock moves the real record too", func(t *testing.T) {
+		r := worn(t).with(b, Axis{Name: "c", RenamedFrom: "a", Simulated: true}).with(b, Axis{Name: "c"})
+		want(t, "wear", []any{r.revolutions(1), r.doubt(1), r.hasHistory("c")}, []any{30.0, "", true})
+	})
+	onFakeClock(t, "a rename on the mock with no renamed_from raises a doubt on the real axis", func(t *testing.T) {
+		worn(t).with(b, Axis{Name: "c", Simulated: true}).with(b, Axis{Name: "c"}).wantDoubt(1, "set renamed_from: a")
+	})
+	onFakeClock(t, "a renamed_from that stays takes nothing from a later axis of the old name", func(t *testing.T) {
+		simulated := Axis{Name: "c", RenamedFrom: "a", Simulated: true}
+		r := start(t, options(t, "b")).with(b, simulated).with(b, simulated, a)
+		r.move(2)
+		want(t, "revolutions", r.with(b, simulated, a).revolutions(2), 10)
+	})
 	onFakeClock(t, "a misspelt renamed_from can be mended", func(t *testing.T) {
 		r := worn(t).with(b).with(b, Axis{Name: "c", RenamedFrom: "A"})
 		wantError(t, errors.New(r.Account(1).Recall().Doubt), "set renamed_from: a")
@@ -77,6 +100,7 @@ func TestChangesToTheAxes(t *testing.T) {
 		o.Axes = []Axis{{Name: "b", RenamedFrom: "a"}}
 		_, err := Open(o)
 		wantError(t, err, "axis b: renamed_from: a has wear on record (30 revolutions")
+		wantError(t, err, "set-wear --add --revolutions 30 ")
 		want(t, "revolutions", start(t, r.options).revolutions(1), 10)
 	})
 	onFakeClock(t, "simulated and real wear never meet", func(t *testing.T) {

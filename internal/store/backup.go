@@ -2,14 +2,10 @@ package store
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"time"
-
-	"github.com/twind/twind/internal/owner"
 )
 
 const backupPrefix = "backup-in-progress-"
@@ -47,7 +43,7 @@ func (s *Store) backUpTo(ctx context.Context, path string) error {
 	s.mu.Lock()
 	latest := s.latest
 	s.mu.Unlock()
-	h.Backup, h.Time, h.Tallies = true, latest.Head.Time, latest.Head.Tallies
+	h.Backup, h.Node, h.Time, h.Tallies = true, latest.Head.Node, latest.Head.Time, latest.Head.Tallies
 	for i, e := range latest.Entries {
 		if err := writeRow(db, "ledger", i, e); err != nil {
 			return err
@@ -71,60 +67,4 @@ func removeUnfinishedBackups(dir string) {
 	for _, path := range withPrefix(dir, backupPrefix) {
 		_ = os.RemoveAll(path) // a read-only folder is reported elsewhere
 	}
-}
-
-// CheckedBackup is a backup that is known to be sound.
-type CheckedBackup struct {
-	Taken time.Time
-	Axes  []string // each with its wear, in words
-	path  string
-}
-
-// CheckBackup reads a file that Backup wrote.
-func CheckBackup(path string) (CheckedBackup, error) {
-	if _, err := os.Stat(path); err != nil {
-		return CheckedBackup{}, err
-	}
-	snap, err := readStore(path)
-	if errors.As(err, new(refusal)) {
-		return CheckedBackup{}, err
-	}
-	if err == nil && !snap.Head.Backup {
-		err = errors.New("`twind backup` did not make it")
-	}
-	if err != nil {
-		return CheckedBackup{}, fmt.Errorf("%s is not a usable backup: %w; nothing was changed", path, err)
-	}
-	backup := CheckedBackup{Taken: snap.Head.Time, path: path}
-	for _, e := range snap.Entries {
-		backup.Axes = append(backup.Axes, fmt.Sprintf("%s: %s", e.key(), summary(e.Memory)))
-	}
-	return backup, nil
-}
-
-// Restore makes the backup the store of a folder that no daemon is using. It
-// returns where it put the files that were there, if any.
-func (b CheckedBackup) Restore(dir string) (aside string, err error) {
-	lock, err := lockFolder(dir)
-	if err != nil {
-		return "", err
-	}
-	defer lock.Close()
-	f, err := os.Open(b.path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close()
-	// The old files go only once the new one is whole.
-	incoming := filepath.Join(dir, storeFile+".restored")
-	if err := replaceFile(incoming, f); err != nil {
-		return "", err
-	}
-	if err := owner.Match(dir, incoming); err != nil {
-		return "", err
-	}
-	if aside, err = setAside(dir, storeFile, walFile, copyFile); err != nil {
-		return "", err
-	}
-	return aside, os.Rename(incoming, filepath.Join(dir, storeFile))
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -28,6 +29,7 @@ type writer struct {
 	file           os.FileInfo
 	generation     uint64
 	schemaSum      uint32
+	incomplete     string // see head
 	failed         time.Time
 	ledgerWritten  time.Time
 	lossesReported time.Time
@@ -36,6 +38,7 @@ type writer struct {
 	sampleRows []row        // encoded, and not yet committed
 	samplesEnd position     // past those
 
+	marked  bool // twind.db itself, without its WAL, says that twind is running
 	cleared bool // the damaged store is already set aside
 
 	// Left for the next good commit to do.
@@ -88,6 +91,9 @@ func (s *Store) commit(final bool) (err error) {
 	}
 	s.encode(samples)
 
+	if w.file != nil && !isAt(s.path(storeFile), w.file) {
+		s.markDamaged(errors.New("it was deleted or replaced")) // SQLite would go on writing to it
+	}
 	resting := !final && !w.failed.IsZero() && time.Since(w.failed) < retryEvery
 	if !resting && (final || len(samples) > 0 || s.worthACommit()) {
 		stuck := time.AfterFunc(stuckAfter, func() { s.setWriteFault("the disk does not answer") })
@@ -136,6 +142,9 @@ func (s *Store) write(seqs []uint64, final bool) error {
 	if err == nil {
 		err = s.transact(b)
 	}
+	if w := &s.writer; err == nil && !w.marked {
+		w.marked = checkpoint(w.db)
+	}
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -168,7 +177,8 @@ func (s *Store) gather(seqs []uint64, final bool) *batch {
 	w.generation++
 	b := &batch{events: slices.Clone(s.newEvents), final: final}
 	b.Head = head{
-		Version: schemaVersion, SchemaSum: w.schemaSum, Generation: w.generation, Time: time.Now().UTC(), Running: !final,
+		Version: schemaVersion, Node: s.options.Node, Incomplete: w.incomplete,
+		SchemaSum: w.schemaSum, Generation: w.generation, Time: time.Now().UTC(), Running: !final,
 		Connects: s.connects, Samples: s.samples.clone(), Events: s.events.clone(), Unreported: s.unreported,
 		Tallies: make([]tally, len(s.accounts)),
 	}

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -14,11 +13,8 @@ import (
 // connect makes sure that the writer has a sound store to write to.
 func (s *Store) connect() error {
 	w, path := &s.writer, s.path(storeFile)
-	if w.file != nil {
-		// SQLite would go on writing to a deleted file.
-		if now, err := os.Stat(path); errors.Is(err, os.ErrNotExist) || err == nil && !os.SameFile(now, w.file) {
-			s.markDamaged(errors.New("it was deleted or replaced"))
-		}
+	if err := s.lock.hold(); err != nil {
+		return err
 	}
 	s.mu.Lock()
 	damage := s.damage
@@ -30,7 +26,7 @@ func (s *Store) connect() error {
 	if err := s.clearTheWay(damage); err != nil {
 		return err
 	}
-	w.db, w.wholeLedger = openToWrite(path), true
+	w.db, w.wholeLedger, w.marked = openToWrite(path), true, false
 	if _, err := w.db.Exec(`PRAGMA journal_mode = WAL`); err != nil {
 		return err
 	}
@@ -43,9 +39,6 @@ func (s *Store) connect() error {
 // clearTheWay sets damaged files aside, and readies the folder for a new store.
 func (s *Store) clearTheWay(damage error) error {
 	w := &s.writer
-	if err := os.MkdirAll(s.options.Dir, 0o750); err != nil {
-		return err
-	}
 	var names []string
 	if damage != nil && !w.cleared {
 		names = append(names, storeFile, walFile)

@@ -48,6 +48,12 @@ func openToInspect(path string) *sql.DB {
 	return openSQLite(path, 4, "mode=ro&vfs="+vfs("none")+"&_pragma=locking_mode(exclusive)")
 }
 
+// checkpoint folds the WAL into the main file, and tells whether all of it went.
+func checkpoint(db *sql.DB) bool {
+	var busy, frames, folded int
+	return db.QueryRow(`PRAGMA wal_checkpoint(passive)`).Scan(&busy, &frames, &folded) == nil && busy == 0 && folded == frames
+}
+
 // vfs names a way of locking. "excl" keeps the WAL's index in memory, where a
 // mapped file would cost card writes, and a crash when the disk is full.
 func vfs(locking string) string {

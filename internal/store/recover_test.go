@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -144,6 +145,36 @@ func TestRecovery(t *testing.T) {
 			r.close()
 		}
 	})
+	onFakeClock(t, "twind.db copied alone after a kill is in doubt", func(t *testing.T) {
+		_, o := used(t)
+		r := start(t, o)
+		r.run(20)
+		o = r.killed()
+		must(t, errors.Join(os.Remove(filepath.Join(o.Dir, walFile)), os.Remove(filepath.Join(o.Dir, copyFile))))
+		start(t, o).wantDoubt(0, "may be missing")
+	})
+	onFakeClock(t, "a WAL alone is no new folder", func(t *testing.T) {
+		o, _ := used(t)
+		must(t, errors.Join(os.Remove(filepath.Join(o.Dir, storeFile)), os.Remove(filepath.Join(o.Dir, copyFile))))
+		start(t, o).wantDoubt(0, "Wear is unknown")
+	})
+	onFakeClock(t, "an axis that was out of the config when all was lost is in doubt too", func(t *testing.T) {
+		r := worn(t).with(Axis{Name: "a", Simulated: true})
+		r.close()
+		overwrite(t, r.options, storeFile, nil)
+		overwrite(t, r.options, copyFile, nil)
+		start(t, r.options).with(Axis{Name: "a"}).wantDoubt(0, "records were lost")
+	})
+	for _, name := range []string{"", copyFile} {
+		onFakeClock(t, "what is deleted while all stands still comes back: "+name, func(t *testing.T) {
+			r := worn(t)
+			time.Sleep(time.Minute)
+			must(t, os.RemoveAll(r.path(name)))
+			time.Sleep(syncEvery + time.Second)
+			r = start(t, r.killed())
+			want(t, "wear", []any{r.revolutions(0), r.doubt(0)}, []any{30.0, ""})
+		})
+	}
 	onFakeClock(t, "a kill during the very first start is no damage", func(t *testing.T) {
 		o := options(t, "feeder")
 		var killed Options

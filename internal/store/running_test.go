@@ -145,6 +145,15 @@ func (r *running) logEvent(kind twin.Kind, message string) {
 
 func (r *running) revolutions(axis int) float64 { return r.Account(axis).Recall().Wear.Revolutions }
 
+func (r *running) doubt(axis int) string { return r.Account(axis).Recall().Doubt }
+
+func (r *running) wantDoubt(axis int, text string) {
+	r.t.Helper()
+	if doubt := r.doubt(axis); !strings.Contains(doubt, text) {
+		r.t.Errorf("axis %s has %v revolutions and the doubt %q; want one that says %q", r.Account(axis).Name, r.revolutions(axis), doubt, text)
+	}
+}
+
 // messages lists the log's events of a kind, newest first.
 func (r *running) messages(kind twin.Kind) []string {
 	r.t.Helper()

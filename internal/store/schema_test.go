@@ -95,14 +95,14 @@ func TestMigration(t *testing.T) {
 	onFakeClock(t, "that is cut off anywhere loses nothing", func(t *testing.T) {
 		withMigration(t, newTables)
 		o := oldest(t)
-		oldCopy := contents(t, o.Dir)[copyFile]
-		killed := start(t, o).killed()
-		wal := contents(t, killed.Dir)[walFile]
+		old := o
+		o = copyFolder(t, o)
+		wal := contents(t, start(t, o).killed().Dir)[walFile]
 		versions := map[int]bool{}
-		for size := len(wal); size > 0; size -= 700 {
-			o := copyFolder(t, killed)
+		// The other files change only after the WAL has the whole commit.
+		for size := len(wal); size > 0; size -= 1500 {
+			o := copyFolder(t, old)
 			overwrite(t, o, walFile, []byte(wal[:size]))
-			overwrite(t, o, copyFile, []byte(oldCopy)) // it is renewed only after the commit
 			versions[versionOf(t, o)] = true
 			wantWhole(t, o)
 		}

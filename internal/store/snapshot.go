@@ -24,7 +24,10 @@ type snapshot struct {
 
 // head is the one small row that every commit rewrites.
 type head struct {
-	Version    int       `json:"version"`
+	Version int    `json:"version"`
+	Node    string `json:"node,omitempty"`
+	// Incomplete is the doubt for an axis with no record, once records may have been lost.
+	Incomplete string    `json:"incomplete,omitempty"`
 	SchemaSum  uint32    `json:"schema_sum"`
 	Generation uint64    `json:"generation"` // counts commits
 	Time       time.Time `json:"time"`
@@ -88,6 +91,10 @@ func readStore(path string) (*snapshot, error) {
 	}
 	if sum, err := schemaSum(db); err != nil || sum != snap.Head.SchemaSum || version != snap.Head.Version {
 		return nil, errors.New("its tables are not the ones that twind made")
+	}
+	if snap.Head.Node == "" {
+		// Schema 1 names its node only in events.
+		_ = db.QueryRow(`SELECT CAST(substr(data, 1, length(data) - 4) AS TEXT) ->> 'node' FROM events ORDER BY end_byte DESC LIMIT 1`).Scan(&snap.Head.Node)
 	}
 	snap.Entries = make([]entry, len(snap.Head.Tallies))
 	for i := range snap.Entries {

@@ -15,16 +15,12 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
-	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
@@ -57,8 +53,9 @@ type Store struct {
 	options Options
 	hooks   Hooks
 	log     *slog.Logger
-	lock    *flock.Flock
+	lock    *folderLock
 	runID   string
+	warning string // see Impermanence
 	history *history
 	reader  atomic.Pointer[sql.DB]
 
@@ -82,10 +79,11 @@ type Store struct {
 	mustCommit      bool
 	mustSync        bool
 	latest          *snapshot
-	damage          error // found and not yet set aside
+	synced          uint64 // the generation of the last sync; syncFault says how it went
+	damage          error  // found and not yet set aside
 	writeFault      string
 	syncFault       string
-	changed         chan struct{} // closed and replaced after each commit, good or bad
+	changed         chan struct{} // closed and replaced after each commit and sync, good or bad
 }
 
 // Open locks a state folder and loads it, recovering from damage if need be.
@@ -99,29 +97,12 @@ func Open(o Options) (*Store, error) {
 		options: o, log: o.Log, lock: lock, runID: strings.ToLower(rand.Text()[:12]), history: newHistory(o.SampleInterval),
 		commitSoon: make(chan struct{}, 1), syncSoon: make(chan struct{}, 1), changed: make(chan struct{}),
 	}
+	s.warning = Impermanence(o.Dir)
 	if err := s.load(); err != nil {
-		return nil, errors.Join(err, lock.Unlock())
+		return nil, errors.Join(err, lock.Close())
 	}
 	s.reader.Store(openToInspect(s.path(storeFile)))
 	return s, nil
-}
-
-func lockFolder(dir string) (*flock.Flock, error) {
-	if err := os.MkdirAll(dir, 0o750); err != nil {
-		return nil, fmt.Errorf("state_dir: %w; choose a folder that this user may write", err)
-	}
-	// The folder itself is the lock, which needs no room and no right to write.
-	lock := flock.New(dir, flock.SetFlag(os.O_RDONLY))
-	if runtime.GOOS == "windows" {
-		lock = flock.New(filepath.Join(dir, "lock"))
-	}
-	switch locked, err := lock.TryLock(); {
-	case err != nil:
-		return nil, fmt.Errorf("state_dir: cannot lock %s: %w", dir, err)
-	case !locked:
-		return nil, fmt.Errorf("state_dir: %s is in use by another twind; stop that one, or give each a state_dir of its own", dir)
-	}
-	return lock, nil
 }
 
 // Start makes the first commit and keeps committing until Close. Before it,
@@ -150,7 +131,7 @@ func (s *Store) Close() error {
 		s.sync()
 	}
 	s.disconnect()
-	return errors.Join(err, s.lock.Unlock())
+	return errors.Join(err, s.lock.Close())
 }
 
 // Flush waits until all that the store was given is committed, the disk has
@@ -162,17 +143,41 @@ func (s *Store) Flush(ctx context.Context) {
 	s.mustCommit = true
 	s.mu.Unlock()
 	nudge(s.commitSoon)
-	for {
+	s.await(ctx, func() bool { return s.answered >= ticket || s.writeFault != "" })
+}
+
+// Save waits until all that the store was given is safe from a power cut, or says why it is not.
+func (s *Store) Save(ctx context.Context) error {
+	s.Flush(ctx)
+	s.mu.Lock()
+	var generation uint64
+	if s.latest != nil {
+		generation = s.latest.Head.Generation
+	}
+	s.mu.Unlock()
+	nudge(s.syncSoon)
+	s.await(ctx, func() bool { return s.synced >= generation || s.writeFault != "" || s.syncFault != "" })
+	switch fault := s.Fault(); {
+	case fault != "":
+		return errors.New(fault)
+	case ctx.Err() != nil:
+		return fmt.Errorf("the disk of %s does not answer", s.options.Dir)
+	}
+	return nil
+}
+
+// await waits until done, which is called under mu, is true, or ctx ends.
+func (s *Store) await(ctx context.Context, done func() bool) {
+	for ctx.Err() == nil {
 		s.mu.Lock()
-		done, changed := s.answered >= ticket || s.writeFault != "", s.changed
+		finished, changed := done(), s.changed
 		s.mu.Unlock()
-		if done {
+		if finished {
 			return
 		}
 		select {
 		case <-changed:
 		case <-ctx.Done():
-			return
 		}
 	}
 }
@@ -189,7 +194,7 @@ func (s *Store) Fault() string {
 
 // Report fills in the store's part of the daemon's health.
 func (s *Store) Report() telemetry.Report {
-	report := telemetry.Report{StorageFault: s.Fault()}
+	report := telemetry.Report{StorageFault: s.Fault(), StorageWarning: s.warning}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, st := range []*stream{&s.samples, &s.events} {

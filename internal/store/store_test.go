@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -183,6 +185,37 @@ func TestAFolderIsRefusedUntouched(t *testing.T) {
 		_, err := Open(r.options)
 		wantError(t, err, "in use by another twind")
 	})
+	onFakeClock(t, "also if it was deleted and made again under that daemon", func(t *testing.T) {
+		r := worn(t)
+		backup, err := CheckBackup(r.backUp())
+		must(t, err)
+		must(t, os.RemoveAll(r.options.Dir))
+		for range 2 {
+			if runtime.GOOS != "linux" {
+				r.run(1) // until the daemon has noticed
+			}
+			_, err = Open(r.options)
+			wantError(t, err, "in use by another twind")
+			_, err = backup.Restore(r.options.Dir)
+			wantError(t, err, "in use by another twind")
+			r.run(1)
+		}
+		want(t, "fault", r.Fault(), "")
+	})
+	onFakeClock(t, "by a daemon that finds it taken over", func(t *testing.T) {
+		r := worn(t)
+		synctest.Wait()
+		must(t, os.RemoveAll(filepath.Dir(r.options.Dir)))
+		second := start(t, r.options)
+		before := contents(t, r.options.Dir)
+		r.run(20)
+		wantError(t, errors.New(r.Fault()), "in use by another twind")
+		want(t, "unchanged", maps.Equal(contents(t, r.options.Dir), before), true)
+		second.close()
+		r.run(10)
+		want(t, "fault", r.Fault(), "")
+		want(t, "revolutions", r.with(Axis{Name: "a"}).revolutions(0), 330)
+	})
 	for _, when := range []string{"after a clean stop", "in the WAL"} {
 		onFakeClock(t, "with a newer schema "+when, func(t *testing.T) {
 			r := start(t, options(t, "feeder"))
@@ -198,44 +231,6 @@ func TestAFolderIsRefusedUntouched(t *testing.T) {
 			want(t, "unchanged", fmt.Sprint(contents(t, o.Dir)) == fmt.Sprint(before), true)
 		})
 	}
-}
-
-func TestBackup(t *testing.T) {
-	onFakeClock(t, "restores over a newer store, and on a new card", func(t *testing.T) {
-		r := start(t, options(t, "feeder"))
-		r.run(3)
-		r.logEvent(twin.Service, "adjusted")
-		backup, err := CheckBackup(r.backUp())
-		must(t, err)
-		r.run(20)
-		_, err = backup.Restore(r.options.Dir)
-		wantError(t, err, "in use")
-		r.close()
-
-		for _, o := range []Options{r.options, options(t, "feeder")} {
-			aside, err := backup.Restore(o.Dir)
-			must(t, err)
-			want(t, "the old store is kept", exists(filepath.Join(aside, storeFile)), o.Dir == r.options.Dir)
-			restored := start(t, o)
-			want(t, "revolutions", restored.revolutions(0), 30)
-			want(t, "services", restored.messages(twin.Service), []string{"adjusted"})
-			want(t, "unclean stops", restored.messages(twin.UncleanStop), nil)
-			want(t, "next seq", restored.move(0).Seq, 4+seqLeap)
-			restored.close()
-			restored = start(t, o)
-			want(t, "revolutions after another restart", restored.revolutions(0), 40)
-			want(t, "ledger events", len(restored.messages(twin.Ledger)), 1)
-			restored.wantLogged(twin.Ledger, "restored from a backup")
-		}
-	})
-	onFakeClock(t, "is refused if it is not whole", func(t *testing.T) {
-		path := start(t, options(t, "feeder")).backUp()
-		for _, size := range []int64{3000, 50, 0} {
-			must(t, os.Truncate(path, size))
-			_, err := CheckBackup(path)
-			wantError(t, err, "not a usable backup")
-		}
-	})
 }
 
 func TestTheLogIsSearchedTheSameOnDiskAndInMemory(t *testing.T) {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -45,19 +46,16 @@ func (s *Store) sync() {
 	latest := s.latest
 	s.mu.Unlock()
 	y := &s.syncer
-	if latest == y.synced {
+	copyIsGone := !exists(s.path(copyFile))
+	if latest == y.synced && !copyIsGone {
 		return
 	}
 	err := syncPath(s.path(walFile), os.O_RDWR)
 	if errors.Is(err, os.ErrNotExist) {
 		err = nil
 	}
-	if y.copyIsDue(latest.Head) {
-		if copyErr := writeCopy(s.path(copyFile), latest); copyErr != nil {
-			err = copyErr
-		} else {
-			y.copied, y.copiedAt = latest.Head, time.Now()
-		}
+	if copyIsGone || y.copyIsDue(latest.Head) {
+		err = cmp.Or(s.renewCopy(latest), err)
 	}
 	fault := ""
 	if err == nil {
@@ -67,7 +65,20 @@ func (s *Store) sync() {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.synced = latest.Head.Generation
 	s.setFault(&s.syncFault, fault)
+	s.broadcast()
+}
+
+func (s *Store) renewCopy(latest *snapshot) error {
+	if err := s.lock.hold(); err != nil {
+		return err
+	}
+	if err := writeCopy(s.path(copyFile), latest); err != nil {
+		return err
+	}
+	s.syncer.copied, s.syncer.copiedAt = latest.Head, time.Now()
+	return nil
 }
 
 func (y *syncer) copyIsDue(h head) bool {
