@@ -24,7 +24,7 @@ var commandKeys = map[twin.Action][]string{
 	twin.Unshelve:    {"alarm"},
 	twin.Replace:     nil,
 	twin.Adjust:      nil,
-	twin.SetWear:     {"operating_h", "revolutions", "life_used"},
+	twin.SetWear:     {"operating_h", "revolutions", "life_used", "add"},
 }
 
 // ParseCommand reads a command from one JSON object. A key that is unknown,
@@ -51,8 +51,8 @@ func ParseCommand(data []byte) (twin.Command, error) {
 // decodeCommand goes key by key, as json.Unmarshal lets a repeated key win.
 func decodeCommand(data []byte) (c twin.Command, keys []string, err error) {
 	notAnObject := errors.New(`the command is not one JSON object, such as {"action": "acknowledge"}`)
-	texts := map[string]any{"action": &c.Action, "alarm": &c.Alarm, "by": &c.By, "note": &c.Note}
-	numbers := map[string]any{"duration_s": &c.DurationS, "operating_h": &c.OperatingH, "revolutions": &c.Revolutions, "life_used": &c.LifeUsed}
+	names := []string{"action", "alarm", "by", "note", "duration_s", "operating_h", "revolutions", "life_used", "add"}
+	targets := []any{&c.Action, &c.Alarm, &c.By, &c.Note, &c.DurationS, &c.OperatingH, &c.Revolutions, &c.LifeUsed, &c.Add}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	if first, _ := decoder.Token(); first != json.Delim('{') || !json.Valid(data) {
 		return c, nil, notAnObject
@@ -60,22 +60,28 @@ func decodeCommand(data []byte) (c twin.Command, keys []string, err error) {
 	for decoder.More() {
 		token, _ := decoder.Token() // a key, since the JSON is valid
 		key, _ := token.(string)
-		target, kind := texts[key], "text"
-		if target == nil {
-			target, kind = numbers[key], "a number"
-		}
+		i := slices.Index(names, key)
 		switch {
-		case target == nil:
-			maps.Copy(texts, numbers)
-			return c, nil, fmt.Errorf("unknown key %.40q; there are %s", key, list(slices.Sorted(maps.Keys(texts))))
+		case i < 0:
+			return c, nil, fmt.Errorf("unknown key %.40q; there are %s", key, list(names))
 		case slices.Contains(keys, key):
 			return c, nil, fmt.Errorf("%s is given twice", key)
-		case decoder.Decode(target) != nil:
-			return c, nil, fmt.Errorf("%s must be %s", key, kind)
+		case decoder.Decode(targets[i]) != nil:
+			return c, nil, fmt.Errorf("%s must be %s", key, kindOf(targets[i]))
 		}
 		keys = append(keys, key)
 	}
 	return c, keys, nil
+}
+
+func kindOf(target any) string {
+	switch target.(type) {
+	case *float64, **float64:
+		return "a number"
+	case *bool:
+		return "true or false"
+	}
+	return "text"
 }
 
 func checkCommand(c twin.Command, keys []string) error {

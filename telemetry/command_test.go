@@ -19,6 +19,8 @@ var goodCommands = map[string]twin.Command{
 	`{"action":"unshelve","alarm":"overspeed"}`:                    {Action: twin.Unshelve, Alarm: "overspeed"},
 	`{"action":"replace","by":"fitter","note":"worn"}`:             {Action: twin.Replace, By: "fitter", Note: "worn"},
 	`{"action":"set-wear","by":"fitter","note":"x","life_used":0}`: {Action: twin.SetWear, By: "fitter", Note: "x", LifeUsed: new(0.0)},
+	`{"action":"set-wear","by":"fitter","note":"x","revolutions":5,"add":true}`: {
+		Action: twin.SetWear, By: "fitter", Note: "x", Revolutions: new(5.0), Add: true},
 }
 
 var badCommands = map[string]string{
@@ -34,6 +36,8 @@ var badCommands = map[string]string{
 	`{"action":"acknowledge","alarm":"slipp"}`:              `"slipp" is not one of overspeed,`,
 	`{"action":"acknowledge","action":"replace"}`:           "action is given twice",
 	`{"action":"acknowledge","life_used":0}`:                "life_used does not go with the action acknowledge",
+	`{"action":"replace","add":true}`:                       "add does not go with the action replace",
+	`{"action":"set-wear","add":"yes"}`:                     "add must be true or false",
 	`{"action":"shelve","duration_s":60}`:                   `alarm: "" is not one of`,
 	`{"action":"shelve","alarm":"slip"}`:                    "duration_s must say",
 	`{"action":"shelve","alarm":"slip","duration_s":"1h"}`:  "duration_s must be a number",

@@ -60,3 +60,6 @@ type Plant interface {
 
 // ErrNoAxis is wrapped by Plant.Do when the axis does not exist.
 var ErrNoAxis = errors.New("no such axis")
+
+// ErrNotSaved is wrapped by Plant.Do when a service was carried out, but the disk has not taken it.
+var ErrNotSaved = errors.New("not saved")

@@ -28,7 +28,7 @@ func serviceCommand() *cobra.Command {
 
 func setWearCommand() *cobra.Command {
 	command := &twin.Command{Action: twin.SetWear}
-	cmd := serviceAction(command, "Start a used screw from its hours, revolutions or life used", "--note 'from the hour meter' --hours 2400")
+	cmd := serviceAction(command, "State a screw's hours, revolutions or life used, or add to them", "--note 'from the hour meter' --hours 2400")
 	figure := func(name, usage string, target **float64) {
 		cmd.Flags().Func(name, usage, func(text string) error {
 			value, err := bounds{0, 1e14}.parse(text)
@@ -39,6 +39,7 @@ func setWearCommand() *cobra.Command {
 	figure("hours", "the screw's operating `hours` so far", &command.OperatingH)
 	figure("revolutions", "the `number` of its revolutions so far", &command.Revolutions)
 	figure("life-used", "the `share` of its rated life used; 0.4 is 40 %", &command.LifeUsed)
+	cmd.Flags().BoolVar(&command.Add, "add", false, "add the figures to the record, as for the wear since a restored backup")
 	cmd.MarkFlagsOneRequired("hours", "revolutions", "life-used")
 	return cmd
 }

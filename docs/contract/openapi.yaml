@@ -105,6 +105,7 @@ paths:
               schema: {$ref: "#/components/schemas/Error"}
         "415": {description: The body is not application/json., content: *error}
         "422": {description: The axis cannot obey. Nothing has changed., content: *error}
+        "507": {description: The service is in effect but the disk has not taken it. Do not repeat it., content: *error}
 
   /api/v1/alarms:
     get:
@@ -215,6 +216,7 @@ components:
         version: {type: string}
         outbox_bytes: {$ref: "#/components/schemas/Count"}
         storage_fault: {type: string, description: Why the store cannot be written.}
+        storage_warning: {type: string, description: Why the state folder will not outlast a reboot.}
         stalled: {type: array, items: {type: string}, description: The axes that are not being fed.}
         lost_edges:
           type: object

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/twind/twind/internal/hostnames"
@@ -11,8 +12,11 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-// saveWait is how long a command's answer waits for a slow disk.
-const saveWait = 2 * time.Second
+// How long a command's answer waits for a slow disk.
+const (
+	saveWait    = 2 * time.Second
+	serviceWait = 10 * time.Second
+)
 
 // State is an axis at this moment.
 func (d *Daemon) State(name string) (state twin.State, ok bool) {
@@ -34,23 +38,38 @@ func (d *Daemon) Alarms(name string) (alarms []twin.Alarm) {
 	return alarms
 }
 
-// Do carries out a command, and returns once it is saved.
+// Do carries out a command, and returns once it is saved. A service that
+// cannot be saved is an error. An alarm can be acknowledged whatever the disk does.
 func (d *Daemon) Do(name string, command twin.Command) (err error) {
 	a, ok := d.byName[name]
 	if !ok {
 		return fmt.Errorf("%w: %q", telemetry.ErrNoAxis, name)
 	}
-	changed := false
+	changed, serviced := false, false
 	a.with(func(t *twin.Axis) {
 		err = t.Do(command)
 		changed = len(a.events) > 0
+		serviced = slices.ContainsFunc(a.events, func(e twin.Event) bool { return e.Kind == twin.Service })
 	})
+	if serviced {
+		return d.saveService()
+	}
 	if changed {
 		ctx, cancel := context.WithTimeout(context.Background(), saveWait)
 		defer cancel()
 		d.store.Flush(ctx)
 	}
 	return err
+}
+
+func (d *Daemon) saveService() error {
+	ctx, cancel := context.WithTimeout(context.Background(), serviceWait)
+	defer cancel()
+	if err := d.store.Save(ctx); err != nil {
+		return fmt.Errorf("the service is in effect but %w: %w. Do not repeat it: twind saves it once the disk is mended, and loses it if stopped before that",
+			telemetry.ErrNotSaved, err)
+	}
+	return nil
 }
 
 // Events searches the log, newest first.

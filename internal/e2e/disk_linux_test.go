@@ -53,6 +53,11 @@ func TestAFullDisk(t *testing.T) {
 					func(e twin.Event) bool { return e.Alarm == alarm.StorageFault })
 			})
 			f.awaitMotion()
+			output, status := f.Command("service", "set-wear", "feeder", "--add", "--revolutions", "7000", "--by", "night shift", "--note", "not seen")
+			if status != 1 || !strings.Contains(output, "in effect but not saved") || strings.Contains(output, "logged") {
+				t.Errorf("a service on a full disk: status %d, %s", status, output)
+			}
+			f.do("ack", "feeder")
 			counted := f.state().Revolutions
 
 			if err := os.Remove(dir + "/filler"); err != nil {
@@ -65,7 +70,7 @@ func TestAFullDisk(t *testing.T) {
 			f = newFeeder(t, "")
 			f.do("restore", backup)
 			f.Start()
-			if kept := f.state().Revolutions; kept < counted || !hasEvent(f.events(), twin.Raised) {
+			if kept := f.state().Revolutions; kept < max(counted, 7000) || !hasEvent(f.events(), twin.Raised) {
 				t.Errorf("%v of %v revolutions were kept, with %+v", kept, counted, f.events())
 			}
 		})
@@ -93,6 +98,26 @@ func TestAReadOnlyDisk(t *testing.T) {
 				t.Errorf("it runs on with %+v\nand %+v", now, f.events())
 			}
 			f.do("backup", filepath.Join(t.TempDir(), "backup.db"))
+		})
+	}
+}
+
+func TestAStateFolderThatWillNotLastIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	for want, script := range map[string]string{
+		"in memory": `mount -t tmpfs tmpfs "$0"`,
+		"on an overlay": `mkdir "$0.ram"; mount -t tmpfs tmpfs "$0.ram"; mkdir "$0.ram/upper" "$0.ram/work"
+			mount -t overlay -o "lowerdir=$0,upperdir=$0.ram/upper,workdir=$0.ram/work" overlay "$0"`,
+	} {
+		t.Run(want, func(t *testing.T) {
+			t.Parallel()
+			f := newFeeder(t, "")
+			f.onItsOwnDisk(script)
+			f.Start()
+			rig.Eventually(t, "the warning in the log", func() bool { return strings.Contains(f.Log(), "twind-state is "+want) })
+			if output := f.do("status"); !strings.Contains(output, "twind-state is "+want) {
+				t.Error(output)
+			}
 		})
 	}
 }

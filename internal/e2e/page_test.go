@@ -113,6 +113,14 @@ func TestThePageFollowsAnAxisThroughAnAlarmAndRestarts(t *testing.T) {
 	if strings.Count(csv, "\n") != 2 || !strings.Contains(csv, "<b>night shift</b>") {
 		t.Errorf("the filtered export is %q", csv)
 	}
+
+	b.until("(location.hash = `#/axis/${encodeURIComponent(\"" + name + "\")}`, true)")
+	b.press("#service", kb.Enter)
+	b.press("[value=add-wear]", " ")
+	b.press("[name=operating_h]", "300")
+	b.press("[name=note]", "not seen")
+	b.press("[name=by]", kb.Enter)
+	b.read("1,500\u00a0h and")
 }
 
 func TestThePageSaysWhenWearIsEstimatedAndWhy(t *testing.T) {

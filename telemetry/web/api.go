@@ -174,7 +174,9 @@ func (s *Server) act(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return refuse(http.StatusBadRequest, "%v", err)
 	}
-	if err := s.backend.Do(state.Axis, command); err != nil {
+	if err := s.backend.Do(state.Axis, command); errors.Is(err, telemetry.ErrNotSaved) {
+		return refuse(http.StatusInsufficientStorage, "%v", err)
+	} else if err != nil {
 		return refuse(http.StatusUnprocessableEntity, "%v", err)
 	}
 	return s.axis(w, r)

@@ -126,6 +126,8 @@ func TestEveryAnswerInTheContractIsReal(t *testing.T) {
 		c.check(broken, 500, line, "")
 	}
 	c.check(broken, 500, "POST /api/v1/backup", "")
+	broken.broken = telemetry.ErrNotSaved
+	c.check(broken, 507, actOnFeeder, adjustment)
 	s.backup = func(io.Writer) error {
 		c.check(s, 503, "POST /api/v1/backup", "")
 		return nil

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -82,7 +83,7 @@ func (p *plant) Alarms(name string) []twin.Alarm {
 func (p *plant) Do(name string, command twin.Command) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return p.axes[name].Do(command)
+	return cmp.Or(p.axes[name].Do(command), p.broken)
 }
 
 func (p *plant) Events(_ context.Context, f telemetry.EventFilter) (found []twin.Event, err error) {

@@ -16,6 +16,7 @@ const services = [
   ["adjust", "Adjusted", "The bolts were set or the shaft was cleaned. Wear is kept, and the lead is learned afresh."],
   ["replace", "Replaced the screw", "Wear starts again from zero. The old screw's record stays in the log."],
   ["set-wear", "Set the wear", "For a screw that ran before twind watched it. This overwrites what was counted."],
+  ["add-wear", "Add wear", "For wear that twind did not see, such as that since a restored backup."],
 ];
 
 const measures = { operating_h: "Operating hours", revolutions: "Revolutions", life_used: "Rated lives (0.4 is 40 %)" };
@@ -24,17 +25,12 @@ function wearFields() {
   const amount = html("input", { name: "operating_h", type: "number", min: 0, step: "any", required: true });
   const options = Object.entries(measures).map(([value, name]) => html("option", { value }, name));
   const measure = html("select", { onchange: () => (amount.name = measure.value) }, options);
-  return html(
-    "fieldset",
-    { class: "pair", hidden: true, disabled: true },
-    field("Wear so far", amount),
-    field("In", measure),
-  );
+  return html("fieldset", { class: "pair", hidden: true, disabled: true }, field("Wear", amount), field("In", measure));
 }
 
 function serviceFields() {
   const wear = wearFields();
-  const onchange = ({ target }) => (wear.hidden = wear.disabled = target.value !== "set-wear");
+  const onchange = ({ target }) => (wear.hidden = wear.disabled = !target.value.endsWith("-wear"));
   const choices = services.map(([value, name, effect]) =>
     html(
       "label",
@@ -60,6 +56,7 @@ function shelveFields() {
 
 export function operator(axis, access, done) {
   async function send({ token: secret = token.get(), ...command }) {
+    if (command.action === "add-wear") Object.assign(command, { action: "set-wear", add: true });
     await act(axis, command, secret);
     token.set(secret);
     if (command.by) person.set(command.by);
