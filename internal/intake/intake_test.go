@@ -137,3 +137,17 @@ func TestANewZeroAfterARestIsNoTravel(t *testing.T) {
 		b.expect(t, 100)
 	})
 }
+
+func TestAnOldFirstReadingAfterAnOutageIsNoSpeed(t *testing.T) {
+	for phaseS := 0.0; phaseS < 0.25; phaseS += 0.02 {
+		synctest.Test(t, func(t *testing.T) {
+			b, began := newBench(t, "position: {address: 0}"), time.Now()
+			position := func(float64) float64 { return 50 + 200*math.Floor(time.Since(began).Seconds()/0.25)*0.25 }
+			b.poll(2, position)
+			b.outage(time.Duration((1 + phaseS) * 1e9))
+			b.poll(2, position)
+			b.poll(1, constant(position(0)))
+			b.expect(t, position(0)-250, alarm.SensorFault)
+		})
+	}
+}

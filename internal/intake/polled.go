@@ -35,8 +35,10 @@ func (r *renewal) interval(longest time.Duration) time.Duration {
 func (in *Input) takePolled(s sample) {
 	r, longest := &in.renewal, in.axis.restateEvery()*3/2
 	switch {
-	case in.Input != sensors.Position && !in.Counter, s.Gap, in.unseen, !in.known:
+	case in.Input != sensors.Position && !in.Counter, s.Gap:
 		in.pass(s, s.arrival, jitter)
+	case in.unseen, !in.known: // renewed at a time that nobody saw
+		in.pass(s, s.arrival, max(jitter, r.interval(longest)))
 	case s.Value != in.value:
 		r.noteChange(s.arrival, longest)
 		in.pass(s, s.arrival, jitter)

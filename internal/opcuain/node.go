@@ -24,6 +24,9 @@ const (
 	overflowBits = 0x0480 // samples were dropped from the queue
 )
 
+// setUpTime is how long a first value may wait while the rest of its session is set up.
+const setUpTime = time.Second
+
 func isGood(status ua.StatusCode) bool { return status&severityBits == 0 }
 
 func statusName(status ua.StatusCode) string {
@@ -136,6 +139,9 @@ func (n *node) read(value *ua.DataValue) (r intake.Reading, err error) {
 	// a position that is newer than the last one is where the table went meanwhile.
 	if first {
 		r.Found = !n.IsNumber() || n.Input.Input != sensors.Speed && (!n.heard || stamp.Before(n.newest))
+		if r.Slack = n.interval + publishEvery; !r.Found {
+			r.Slack += setUpTime
+		}
 	}
 	n.heard, n.newest = true, stamp
 	return r, nil

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -19,6 +20,7 @@ import (
 	"github.com/twind/twind/internal/rig"
 	"github.com/twind/twind/internal/sourcetest"
 	"github.com/twind/twind/sensors"
+	"github.com/twind/twind/twin/alarm"
 )
 
 func parse(t *testing.T, plc string, axes ...string) *configs.Config {
@@ -34,7 +36,7 @@ func parse(t *testing.T, plc string, axes ...string) *configs.Config {
 }
 
 // watch runs a position node with the test for its server, on synctest's clock.
-func watch(t *testing.T) (*node, *sourcetest.Running) {
+func watch(t *testing.T) (*node, *sourcetest.Running, *intake.Hub) {
 	axis := parse(t, "url: 'opc.tcp://127.0.0.1'", "position: {node: s=Pos}").Axes[0]
 	hub := intake.NewHub(func(context.Context) {}, new(rig.Logbook).Logger())
 	source := hub.Add(&axis, intake.Stamped)
@@ -43,7 +45,7 @@ func watch(t *testing.T) (*node, *sourcetest.Running) {
 	hub.Up()
 	n := newNode(source.Inputs[0])
 	n.begin(new(ua.MonitoredItemCreateResult))
-	return n, run
+	return n, run, hub
 }
 
 func story(run *sourcetest.Running) string {
@@ -64,7 +66,7 @@ func story(run *sourcetest.Running) string {
 
 func TestEachValueIsJudgedAloneAndByItsSeverity(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		n, run := watch(t)
+		n, run, _ := watch(t)
 		n.take([]*ua.DataValue{
 			{Value: ua.MustVariant(int16(1))},
 			{Value: ua.MustVariant(float32(2)), Status: ua.StatusGoodClamped},
@@ -89,7 +91,7 @@ func TestWhicheverTimeTheServerSendsIsUsed(t *testing.T) {
 		"neither": func(*ua.DataValue, time.Time) {},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			n, run := watch(t)
+			n, run, _ := watch(t)
 			sample := func(mm int, age time.Duration) *ua.DataValue {
 				v := &ua.DataValue{Value: ua.MustVariant(int32(mm))}
 				stamp(v, time.Now().Add(-age))
@@ -114,7 +116,7 @@ func TestWhicheverTimeTheServerSendsIsUsed(t *testing.T) {
 
 func TestAfterABreakOnlyANewerValueIsAWayTravelled(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		n, run := watch(t)
+		n, run, _ := watch(t)
 		for i, age := range []time.Duration{0, 0, time.Hour} {
 			n.begin(new(ua.MonitoredItemCreateResult))
 			n.take([]*ua.DataValue{{Value: ua.MustVariant(int32(100 + i)), SourceTimestamp: time.Now().Add(-age)}})
@@ -171,5 +173,31 @@ func TestTheCertificateIsKeptAndItsKeyIsPrivate(t *testing.T) {
 	}
 	if _, _, err := NewIdentity(dir, "a").load(); err == nil || !strings.Contains(err.Error(), "restore it, or remove it") {
 		t.Errorf("an empty file gave %v", err)
+	}
+}
+
+func TestAFirstValueThatWasSampledAWhileAgoIsNoSpeed(t *testing.T) {
+	for waited := time.Duration(0); waited < 500*time.Millisecond; waited += 10 * time.Millisecond {
+		synctest.Test(t, func(t *testing.T) {
+			n, run, hub := watch(t)
+			began := time.Now()
+			sample := func(age time.Duration) *ua.DataValue { // at 92 % of the allowable speed
+				return &ua.DataValue{Value: ua.MustVariant(200 * (time.Since(began) - age).Seconds()), SourceTimestamp: time.Now().Add(-age)}
+			}
+			for range 3 {
+				n.begin(new(ua.MonitoredItemCreateResult))
+				n.take([]*ua.DataValue{sample(waited)})
+				for range 8 {
+					time.Sleep(100 * time.Millisecond)
+					n.take([]*ua.DataValue{sample(50 * time.Millisecond), sample(0)})
+				}
+				hub.Down(errLost)
+				time.Sleep(time.Second)
+				hub.Up()
+			}
+			if _, raised := run.Twin(parse(t, "url: 'opc.tcp://127.0.0.1'", "position: {node: s=Pos}").Axes[0].Twin); slices.Contains(raised, alarm.Overspeed) {
+				t.Errorf("after %v: raised %v", waited, raised)
+			}
+		})
 	}
 }
