@@ -70,9 +70,10 @@ func (t *tracker) pass(m *marker, c *signal.Change, w witness) (missedMM float64
 		}
 		t.heading = a.to.heading()
 	}
+	overshot := l.from.inside && l.from.atEnd() && l.stops == 0 && l.travelMM > m.WidthMM/2
 	t.dropSuspect()
 	t.startLeg(a.to, w)
-	t.leg.doubtMM = doubtMM
+	t.leg.doubtMM, t.leg.maybeOvershot = doubtMM, overshot
 	return missedMM
 }
 
@@ -129,7 +130,7 @@ func (t *tracker) reconcile(a *arrival, w witness) (missedMM float64) {
 	case short && w.silent && !l.spoiled:
 		return a.shortfallMM
 	case l.spoiled || l.inexact && a.shortfallMM > 0:
-		if (short || l.spoiled && a.shortfallMM > resolutionMM(t.pitchMM)+l.doubtMM) && w.isShaft {
+		if (short || l.spoiled && a.shortfallMM > resolutionMM(t.pitchMM)+l.doubtMM) && w.isShaft && a.to.inside {
 			t.out.step(a.shortfallMM/t.leads.mm(a.to.heading()), 0)
 		}
 	case !w.isShaft:
@@ -193,7 +194,7 @@ func (t *tracker) judgeCrossing(a *arrival, w witness) {
 		return
 	}
 	teaches := certain && l.from.side != physics.Still && (backMM < preciseShare*a.distanceMM || t.leads.learned(-heading)) &&
-		l.doubtMM <= max(preciseShare*a.distanceMM, resolutionMM(t.pitchMM))
+		l.doubtMM <= max(preciseShare*a.distanceMM, resolutionMM(t.pitchMM)) && (l.halts <= 1 || t.playMM() <= resolutionMM(t.pitchMM))
 	if !t.judge(excessMM, a.toleranceMM) {
 		if teaches && r.outliers.add(a.distanceMM+backMM, rev, a.toleranceMM) {
 			if a.distanceMM < t.markers.nearMM || t.leads.adopt(heading, r.outliers.mm, r.outliers.rev) {
@@ -219,8 +220,7 @@ func (t *tracker) judgeCrossing(a *arrival, w witness) {
 // axis's play, unless it is far more than ever before.
 func (t *tracker) judgeVisit(a *arrival, w witness) {
 	l, m := &t.leg, a.to.marker
-	playMM, allowedMM := math.Abs(a.errorMM), t.markers.nearMM
-	excessMM := playMM
+	playMM, excessMM, allowedMM := a.errorMM*float64(a.to.heading()), math.Abs(a.errorMM), t.markers.nearMM
 	switch {
 	case l.unsensed:
 		// The table may go into the marker as deep as it likes, and back and forth in it.
@@ -228,8 +228,8 @@ func (t *tracker) judgeVisit(a *arrival, w witness) {
 		if l.stops > 1 && l.runMM < allowedMM || !l.from.inside {
 			excessMM = 0
 		}
-	case t.usual.PlayVisits >= playVisits && l.from.inside && l.from.side != physics.Still && t.heading == a.to.heading():
-		allowedMM = min(allowedMM, 1.5*t.usual.PlayMM+m.WidthMM/2)
+	case t.usual.PlayVisits >= playVisits && t.overshotLegs == 0 && l.from.inside && l.from.side != physics.Still && t.heading == a.to.heading():
+		allowedMM = min(allowedMM, playMargin*t.usual.PlayMM+m.WidthMM/2)
 	}
 	if !t.judge(max(excessMM, 0), a.toleranceMM+allowedMM) || l.from.side == physics.Still || w.silent && l.travelMM < t.pitchMM {
 		return
@@ -243,7 +243,7 @@ func (t *tracker) judgeVisit(a *arrival, w witness) {
 	case t.overshotLegs == 1 && !l.from.inside:
 		t.overshotMM, t.overshotLegs = t.overshotMM+playMM, 2
 	case l.from.inside && l.stops > 0:
-		t.usual.learnPlay(t.overshotMM + playMM - t.pitchMM)
+		t.usual.learnPlay(math.Abs(t.overshotMM+playMM) - t.pitchMM)
 		t.overshotMM, t.overshotLegs = 0, 0
 	}
 }

@@ -95,7 +95,7 @@ func (s *Stage) Take(c *signal.Change) {
 		s.travelled(c)
 	case signal.Level:
 		if c.Input == sensors.Direction {
-			s.shaft.direction.read(c.Active)
+			s.shaft.readDirection(c)
 		} else {
 			s.markerChanged(c)
 		}
@@ -288,6 +288,11 @@ func (s *Stage) markerChanged(c *signal.Change) {
 		}
 		w := s.witness(c.At)
 		w.checked = tracked
+		if tracked && s.transit.cycling && w.silent && s.tracker.leg.travelMM < m.WidthMM/2 {
+			s.fail(w.source, 0)
+			s.doubt(deadSourceNote, s.cfg.StrokeMM/s.cfg.LeadMM)
+			w.checked = false
+		}
 		if missedMM := s.tracker.pass(m, c, w); missedMM > 0 {
 			s.fail(w.source, missedMM)
 		}

@@ -14,6 +14,8 @@ const (
 	leastPulseStations, mostPulseStations = 4, 16
 	// A drive can stop and reverse between two edges that are reversalTime apart.
 	reversalTime = 250 * time.Millisecond
+	// A direction line that changes in a dwell of up to longestFloat is taken to be floating.
+	longestFloat = 10 * time.Second
 	// nearRateLimit is the share of a sensor's top rate from which it may miss pulses.
 	nearRateLimit = 0.95
 	// The targets' share of a pulse is a mean over about this many pulses.
@@ -127,6 +129,14 @@ func (s *shaft) expire(now time.Duration) {
 	}
 }
 
+// readDirection takes the direction line's level.
+func (s *shaft) readDirection(c *signal.Change) {
+	if s.direction.toggled && !c.Found && !s.quadrature && s.working() && c.At-s.edgeAt[0] > longestFloat {
+		s.out.doubt(shortMovesNote, s.revPerCount/2) // a whole move may have passed with no count
+	}
+	s.direction.read(c.Active)
+}
+
 // count takes the tacho's counts.
 func (s *shaft) count(c *signal.Change) turn {
 	gap := c.At - s.edgeAt[0]
@@ -144,6 +154,7 @@ func (s *shaft) count(c *signal.Change) turn {
 	s.edgeAt, s.onTarget = [2]time.Duration{c.At, s.edgeAt[0]}, c.Active
 	s.rev += t.rev
 	s.counts += c.Value
+	s.meter.abrupt = s.meter.abrupt || c.Abrupt
 	atStation := s.counts >= s.countsPerStation || !s.meter.running()
 	if atStation {
 		t.rested = !s.meter.running() && s.braked
@@ -169,7 +180,11 @@ func (s *shaft) count(c *signal.Change) turn {
 	if t.heading != s.heading || t.heading == physics.Still && (t.stopped || t.slow) {
 		t.unresolvedRev = s.revPerCount
 	}
-	if t.heading == -s.heading && t.heading != physics.Still {
+	reversed := t.heading == -s.heading && t.heading != physics.Still
+	if (c.Abrupt || reversed && s.quadrature) && s.meter.provenRPM > 0 && !s.meter.braking() {
+		t.doubtRev += 4 * s.revPerCount // at speed, a spike has added a pulse or swapped two edges
+	}
+	if reversed {
 		s.meter.reverse()
 	}
 	s.heading = t.heading

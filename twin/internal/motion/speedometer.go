@@ -41,6 +41,7 @@ type speedometer struct {
 	fastest time.Duration // the shortest pulse since the last stop
 	slowest time.Duration // the longest of a braking that has not ended
 
+	abrupt bool // an edge since the last station may have been a spike
 	prompt bool // edges normally come in time for the glitch filter
 
 	rpm        float64
@@ -55,7 +56,7 @@ type speedometer struct {
 type station struct {
 	at, slack time.Duration
 	rev       float64
-	late      int // stations so far that were queued in a stall
+	late      int // stations so far that were queued in a stall, or came abruptly
 	// The mean speed of the revolution that ended here, how far off it can be, and its middle.
 	revS, doubtRevS float64
 	midAt           time.Duration
@@ -117,8 +118,8 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (stopped bool) 
 	if last > 0 {
 		here.late = m.station(last - 1).late
 	}
-	if m.prompt = m.prompt || slack <= signal.LateSlack; m.prompt && slack > signal.LateSlack {
-		here.late++
+	if m.prompt = m.prompt || slack <= signal.LateSlack; m.prompt && slack > signal.LateSlack || m.abrupt {
+		here.late, m.abrupt = here.late+1, false
 	}
 	if last < m.stationsPerPulse {
 		return last == 0
@@ -144,7 +145,7 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (stopped bool) 
 func (m *speedometer) measure(here *station, oldest int) {
 	from := m.station(m.revAgo)
 	if here.late != from.late {
-		return // those edges passed no glitch filter, so the last speed stands
+		return // there may be false edges among those, so the last speed stands
 	}
 	window := here.at - from.at
 	revS := (here.rev - from.rev) * 1e9 / float64(window)
@@ -154,7 +155,7 @@ func (m *speedometer) measure(here *station, oldest int) {
 		provenRPM, meanRPM = m.stretch(here, oldest)
 	}
 	m.provenRPM, m.meanRPM = provenRPM, meanRPM
-	if m.measured && m.lastProvenRPM < provenRPM {
+	if brief := from.slack > 0 && window < leastSilence; (m.measured || brief) && m.lastProvenRPM < provenRPM {
 		m.provenRPM, m.meanRPM = m.lastProvenRPM, m.lastMeanRPM
 	}
 	m.measured, m.lastProvenRPM, m.lastMeanRPM = true, provenRPM, meanRPM

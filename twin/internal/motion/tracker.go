@@ -12,7 +12,7 @@ const (
 	// errors of the learned leads add up. With nominal leads it is one stroke.
 	trustedStrokes = 6
 	// trustedShare of the stroke is the most doubt that a measured position has.
-	trustedShare = 0.02
+	trustedShare = 0.015
 	// directionProofs is how many ends in a row clear a direction signal: a stuck
 	// one is right at every other end.
 	directionProofs = 2
@@ -22,6 +22,7 @@ const (
 // tracker reckons the table's position on from the last marker edge, by the shaft or the scale.
 type tracker struct {
 	strokeMM, pitchMM, countMM float64
+	quadrature                 bool
 	markers                    *markers
 	leads                      *leads
 	out                        *findings
@@ -57,10 +58,12 @@ type leg struct {
 	// end of the stroke very likely was.
 	stops, endTurns int
 	halts           int     // the stops that end a move, and are not its ringing
+	netHalts        float64 // those after a move forward, less those after one in reverse
 	stoppedAtMM     float64 // travelMM at the last stop
 	rested          bool
 	unsensed        bool // some of the turning had no sensed direction
 	onTrial         bool // the last turning's may yet be taken back
+	maybeOvershot   bool // the table has left an end marker without a stop in it, so perhaps by its far side
 	checkedWayOut   bool
 
 	unresolvedRev, doubtedRev float64 // what reversals may have hidden, and how much of that was reported
@@ -90,7 +93,7 @@ func newTracker(cfg *Config, usual Usual, markers *markers, leads *leads, out *f
 	sensed := cfg.ScaleCountMM > 0 || cfg.Direction
 	if tacho := cfg.Tacho; tacho != nil {
 		t.pitchMM /= float64(tacho.PulsesPerRev)
-		sensed = sensed || tacho.Quadrature
+		sensed, t.quadrature = sensed || tacho.Quadrature, tacho.Quadrature
 	}
 	t.countMM = t.pitchMM / 2
 	if len(cfg.Markers) == 0 && sensed && !cfg.Position {
@@ -107,9 +110,10 @@ func (t *tracker) turn(s *turn) {
 	if s.stopped || s.slow || sensed && s.heading != t.heading || s.slack > signal.LateSlack && !l.spoiled {
 		l.runMM = 0
 	}
-	if s.stopped && (l.travelMM > 0 || l.from.side == physics.Still || l.from.inside) {
+	// Just outside a marker, a reversal would bring it on again.
+	if s.stopped && (l.from.side == physics.Still || l.from.inside || l.travelMM > l.from.marker.WidthMM/2) {
 		if l.stops == 0 || l.travelMM-l.stoppedAtMM > t.usual.PlayMM+2*t.pitchMM {
-			l.halts++
+			l.halts, l.netHalts = l.halts+1, l.netHalts+float64(t.heading)
 		}
 		l.stops, l.stoppedAtMM = l.stops+1, l.travelMM
 		l.rested = l.rested || s.rested
@@ -233,8 +237,21 @@ func (t *tracker) toleranceMM(travelMM float64) float64 {
 	return resolutionMM(t.pitchMM) + t.leads.share()*travelMM + t.leg.doubtMM + t.playMM()
 }
 
-// playMM is how far the leg's stops may have put the count off. Their errors partly cancel.
-func (t *tracker) playMM() float64 { return t.usual.PlayMM * math.Sqrt(float64(t.leg.halts)) }
+// playMM is how far the leg's stops may have put the count off. A direction line
+// does not show ringing, so each stop adds to the move before it.
+func (t *tracker) playMM() float64 {
+	l, playMM := &t.leg, t.usual.PlayMM
+	if t.usual.PlayVisits == 0 {
+		playMM = t.markers.nearMM / nearWidths
+	}
+	if l.unsensed || t.quadrature {
+		return playMM * min(float64(l.halts), 1)
+	}
+	// Play of under a pulse does not show at a marker, but it adds up over many stops.
+	const fewHalts = 3
+	net := math.Abs(l.netHalts)
+	return playMargin*playMM*max(net, math.Sqrt(float64(l.halts))) + t.pitchMM*max(0, net-fewHalts)
+}
 
 func (t *tracker) trusted() bool {
 	if t.leads.bothLearned() {
@@ -306,7 +323,12 @@ func (t *tracker) place(w witness) Place {
 	case t.heading == physics.Still && l.travelMM > l.from.marker.WidthMM:
 		return nowhere
 	}
-	inDoubt := t.guessing() || l.onTrial || l.jammed || l.spoiled || l.missed != 0 || t.suspect.to.marker != nil || !t.trusted() ||
-		!l.from.inside && t.playMM()+l.doubtMM-l.from.marker.WidthMM > trustedShare*t.strokeMM
-	return Place{t.withinStroke(t.mm + float64(t.heading)*w.pastRev*t.leads.mm(t.heading)), !inDoubt}
+	mm := t.withinStroke(t.mm + float64(t.heading)*w.pastRev*t.leads.mm(t.heading))
+	if m := l.from.marker; t.inEndMarker() && l.unsensed && l.stops > 0 {
+		mm = min(max(mm, m.AtMM-m.WidthMM/2), m.AtMM+m.WidthMM/2)
+	}
+	miscounted := l.jammed || l.spoiled || l.missed != 0 || t.suspect.to.marker != nil
+	uncertainWay := t.guessing() || l.onTrial || l.maybeOvershot && l.travelMM <= t.markers.nearMM
+	drifted := !t.trusted() || !l.from.inside && t.playMM()+max(0, l.doubtMM-l.from.marker.WidthMM) > max(trustedShare*t.strokeMM, resolutionMM(t.pitchMM))
+	return Place{mm, !miscounted && !uncertainWay && !drifted}
 }

@@ -13,10 +13,14 @@ const (
 	overdueRatio = 1.5
 	// A table that is back at the same marker within shortestTrip has only shaken.
 	shortestTrip = time.Second
+	// Trips that repeat are the machine's work if they last shortestCycle.
+	shortestCycle = 3 * time.Second
 	// After firstTrips round trips in a row, only those count that last as long
 	// as the one before, to sameTripShare: a machine repeats itself, and shaking does not.
 	firstTrips    = 2
 	sameTripShare = 0.02
+	// To blame a marker, a trip must last as long as one that reached it, to sameCycleShare.
+	sameCycleShare = 0.005
 	// A journey that takes parkedRatio times as long as the last one had a rest in it.
 	parkedRatio = 3
 	// A journey's speed stands for the alarms for provenJourneys times its duration.
@@ -54,6 +58,7 @@ type transit struct {
 	lastJourney time.Duration
 	trips       int // round trips in a row
 	shaking     bool
+	cycling     bool    // the last edge ended a round trip that only a machine's cycle explains
 	rounds      []round // by marker
 
 	// The peak speed is at least a journey's mean, so the mean is safe to alarm on.
@@ -172,6 +177,7 @@ func (t *transit) count(mm float64, now time.Duration, counts bool) {
 
 // pass ends a journey at a marker's edge, and starts the next. It gives the distance, if it was between two markers.
 func (t *transit) pass(m *marker, c *signal.Change, timely, counts bool) (crossedMM float64) {
+	t.cycling = false
 	const stoppedRatio = 4 // times as long as passing through would take
 	e := m.edge(approach{from: t.from, heading: t.heading, travelMM: math.Inf(1),
 		stopped: t.paceMMS == 0 || t.goneMM(c.At) > stoppedRatio*t.reachMM})
@@ -234,7 +240,7 @@ func (t *transit) cross(e edge, c *signal.Change, timely, counts bool) (distance
 func (t *transit) roundTrip(m *marker, at time.Duration) float64 {
 	took, r := at-t.at, t.round(m)
 	repeats := float64((took - r.last).Abs()) <= sameTripShare*float64(took)
-	t.trips, r.last = t.trips+1, took
+	t.trips, r.last, t.cycling = t.trips+1, took, repeats && took >= shortestCycle
 	if t.shaking = took < shortestTrip || t.trips > firstTrips && !repeats; t.shaking {
 		return 0
 	}
@@ -292,7 +298,7 @@ func (t *transit) watchRound(m *marker, at time.Duration, counts bool) {
 	case r.called != nil:
 		r.usualCall, r.usual = r.called, took
 	case !counts || r.usualCall == nil:
-	case float64((took - r.usual).Abs()) < sameTripShare*float64(r.usual):
+	case float64((took - r.usual).Abs()) < sameCycleShare*float64(r.usual):
 		t.markers.missed(r.usualCall)
 	default:
 		r.usualCall.misses = 0

@@ -7,6 +7,8 @@ const (
 	knownPasses, routePasses = 2, 4
 	// The play is known after this many stops at a marker.
 	playVisits = 4
+	// The next stop may have playMargin times the largest play so far.
+	playMargin = 1.5
 	// playKept of the largest play is remembered from one such stop to the next.
 	playKept = 0.995
 )

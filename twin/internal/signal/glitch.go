@@ -9,6 +9,11 @@ import (
 )
 
 const (
+	// A tacho that has missed restPulses is at rest. While it turns, a level can
+	// come an earlyShare-th too soon, and lasts at least a leastLevelShare-th of the last such.
+	restPulses, earlyShare, leastLevelShare = 3, 8, 4
+	// A line that changes less often than slowestBeat follows the shifts, not the machine's cycle.
+	slowestBeat = 5 * time.Minute
 	// trainPulses narrow pulses in a row, alike and under trainGap apart, are no
 	// spikes: the shaft has started at a speed, or the targets are narrow.
 	trainPulses = 2
@@ -23,6 +28,7 @@ type level struct {
 	input     sensors.Input
 	active    bool
 	found     bool // a starting level, not a movement
+	abrupt    bool // the level before it lasted under half as long as the last time
 	onBeat    bool // the level before it lasted about as long as the last time
 }
 
@@ -79,7 +85,7 @@ func (f *glitchFilter) take(e *sensors.Edge) {
 	case isPending:
 	default:
 		hold := l.begin(e, active)
-		if l.alike >= trainPulses && e.At-l.rejectedAt < trainGap {
+		if l.alike >= trainPulses && e.At-l.rejectedAt < trainGap && l.atRest(e.At) {
 			f.out.emit(Change{At: e.At, Kind: Missed, Input: e.Input, Value: float64(2 * l.alike), Found: true})
 			l.lasted[index(active)], l.changedAt, hold = l.rejectedWidth, l.rejectedAt, l.Glitch
 		}
@@ -117,27 +123,27 @@ func (l *line) begin(e *sensors.Edge, active bool) (hold time.Duration) {
 	found := e.Found || !l.known
 	since, usual := e.At-l.changedAt, l.lasted[index(l.active)]
 	if bounced := e.At-l.rejectedAt < l.Glitch && l.rejectedWidth < l.Glitch && e.At-l.next.at < 2*l.Glitch; !bounced || found {
-		const beatShare = 7 // a machine's cycle repeats to a seventh
-		l.next = level{e.At, e.Slack, e.Input, active, found, (since - usual).Abs() < usual/beatShare}
+		l.next = level{at: e.At, slack: e.Slack, input: e.Input, active: active, found: found,
+			onBeat: (since-usual).Abs() < usual/earlyShare && usual < slowestBeat}
 	}
 	coming := l.lasted[index(active)]
-	switch {
-	case found || e.Slack > LateSlack:
+	switch atRest := l.atRest(e.At); {
+	case found || e.Slack > LateSlack || l.isTacho && atRest && l.Glitch == 0:
 		return 0
-	case !l.isTacho:
+	case !l.isTacho || atRest:
 		return max(l.Glitch, l.Spike)
-	case usual == 0 || coming == 0 || since > 3*(usual+coming):
-		// At rest a proximity sensor's every edge is a surprise.
-	case since < usual*3/5:
-		// No shaft gains that much speed within a pulse.
-		return max(l.Glitch, min(l.Spike, coming/2))
-	case l.Glitch > 0:
-		return max(l.Glitch, min(l.Spike, coming/4))
 	}
-	if l.Glitch == 0 {
-		return 0
+	// A turning shaft tells when the next level is due, and how long it will be.
+	// One that comes early must last until then, and any must last a part of its time.
+	hold, l.next.abrupt = usual-usual/earlyShare-since, l.Spike > 0 && since < usual/2
+	if l.Glitch > 0 {
+		hold = max(hold, coming/leastLevelShare)
 	}
-	return max(l.Glitch, l.Spike)
+	return max(l.Glitch, min(hold, l.Spike, coming*3/5))
+}
+
+func (l *line) atRest(now time.Duration) bool {
+	return l.lasted[0] == 0 || l.lasted[1] == 0 || now-l.changedAt > restPulses*(l.lasted[0]+l.lasted[1])
 }
 
 func index(active bool) int {
@@ -181,7 +187,7 @@ func (f *glitchFilter) settle() {
 
 func (f *glitchFilter) believe(l *line) {
 	lasted := l.next.at - l.changedAt
-	if pulse := l.lasted[0] + l.lasted[1]; l.next.found || l.isTacho && lasted > max(3*pulse, trainGap) {
+	if pulse := l.lasted[0] + l.lasted[1]; l.next.found || l.isTacho && lasted > max(restPulses*pulse, trainGap) {
 		l.lasted = [2]time.Duration{}
 	} else {
 		l.lasted[index(l.active)] = lasted

@@ -15,7 +15,7 @@ const (
 	jitterKept = 0.98
 	// A suspect speed is real if the next reading keeps this share of it up.
 	keptUpShare = 0.6
-	// A step from rest of more than startlingMM waits for the next reading.
+	// A step off course of more than startlingMM waits for the next reading.
 	startlingMM = 5
 	// A position this many strokes beyond an end is not the table's.
 	outsideStrokes = 1
@@ -79,20 +79,22 @@ func (p *position) surpriseMM(r reading) float64 {
 	return r.value - p.last.value - p.velocityMMS*(r.at-p.last.at).Seconds()
 }
 
-func (p *position) surprising(r reading) bool {
-	spanS, stepMM := p.spanS(p.last, r), r.value-p.last.value
-	timingMM := math.Abs(p.velocityMMS) * (2*p.jitter + r.slack + p.last.slack).Seconds()
-	accelMM := p.accelMMS2 * math.Pow((r.at-p.last.at+p.last.slack).Seconds(), 2) / 2
-	noiseMM := 2 * p.noise.bandMM()
-	leastMMS := (math.Abs(stepMM) - noiseMM) / spanS
-	// A speed that would be an alarm must be borne out, unless it only goes on.
-	leaps := leastMMS > p.allowableMMS && (stepMM*p.velocityMMS <= 0 || leastMMS > leapShare*math.Abs(p.velocityMMS))
-	return leaps || leastMMS > p.topMMS || p.startles(r) || math.Abs(p.surpriseMM(r)) > accelMM+timingMM+noiseMM
+// blurMM is how much of a reading's surprise its noise and its timing explain.
+func (p *position) blurMM(r reading) float64 {
+	return 2*p.noise.bandMM() + math.Abs(p.velocityMMS)*(2*p.jitter+r.slack+p.last.slack).Seconds()
 }
 
-// startles tells a quick step away from rest. No job takes the table there and back within two such readings.
+func (p *position) surprising(r reading) bool {
+	stepMM, tookS := r.value-p.last.value, (r.at - p.last.at + p.last.slack).Seconds()
+	leastMMS := (math.Abs(stepMM) - 2*p.noise.bandMM()) / p.spanS(p.last, r)
+	// A speed that would be an alarm must be borne out, unless it only goes on.
+	leaps := leastMMS > p.allowableMMS && (stepMM*p.velocityMMS <= 0 || leastMMS > leapShare*math.Abs(p.velocityMMS))
+	return leaps || leastMMS > p.topMMS || p.startles(r) || math.Abs(p.surpriseMM(r)) > p.blurMM(r)+p.accelMMS2*tookS*tookS/2
+}
+
+// startles tells a quick step off the table's course. No job takes it there and back within two such readings.
 func (p *position) startles(r reading) bool {
-	return !p.noise.moving && r.at-p.last.at <= shakeTime && math.Abs(r.value-p.last.value) > max(startlingMM, 2*p.noise.bandMM())
+	return r.at-p.last.at <= shakeTime && math.Abs(p.surpriseMM(r)) > p.blurMM(r)+startlingMM
 }
 
 // decide judges the suspect reading by the one that follows it.

@@ -59,7 +59,7 @@ type Change struct {
 	Input        sensors.Input
 	Active       bool
 	Found        bool // a state that was found, not seen to change
-	Abrupt       bool // travel that is possible, but that the next reading does not bear out as a speed
+	Abrupt       bool // motion that is possible, but too sudden to prove a speed
 }
 
 // Line describes a digital input.

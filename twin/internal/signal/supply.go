@@ -16,9 +16,9 @@ const (
 	// With one marker, every line can be active on a working machine. It is
 	// then a lost supply only if they came on together, at rest, and stay on.
 	oneMarkerWait = time.Second
-	// A marker that keeps a beat no slower than this is seeing the table.
-	slowestBeat = 5 * time.Minute
-	mostHeld    = 64
+	// More edges than mostFlickers show that the sensors have their supply.
+	mostFlickers = 8
+	mostHeld     = 64
 
 	tachoLines  = uint64(1)<<sensors.Tacho | 1<<sensors.TachoB
 	markerLines = ^uint64(0) >> sensors.FirstMarker << sensors.FirstMarker
@@ -47,9 +47,9 @@ type supplyWatch struct {
 	state         supplyState
 	due           time.Duration
 	held          []level
+	heldAtDrop    int
 	rose          uint64 // the lines that came on as the supply dropped
 	tachoAt       time.Duration
-	markerAt      time.Duration
 
 	out  *output
 	pass func(*level)
@@ -81,7 +81,7 @@ func (w *supplyWatch) take(l *level) {
 	watched := bit&w.lines&^w.ignored != 0
 	switch w.state {
 	case supplied:
-		if watched && l.active && (bit&markerLines != 0 || atRest) && !w.keepsBeat(l) {
+		if watched && l.active && (bit&markerLines != 0 || atRest) {
 			w.state, w.rose, w.due = dropping, 0, l.at+dropSkew
 			w.drop(l, bit, atRest)
 			return
@@ -106,12 +106,11 @@ func (w *supplyWatch) take(l *level) {
 	}
 }
 
-// keepsBeat tells a marker that comes on just when the machine's cycle brings
-// the table. With no tacho, nothing else tells that from a lost supply when the other marker is stuck.
-func (w *supplyWatch) keepsBeat(l *level) bool {
-	since := l.at - w.markerAt
-	w.markerAt = l.at
-	return l.onBeat && w.lines&tachoLines == 0 && since < slowestBeat
+// keepsBeat tells a lone marker that has come on just when the machine's cycle brings the
+// table. With no tacho, nothing else tells that from a lost supply when the other marker is stuck.
+func (w *supplyWatch) keepsBeat() bool {
+	_, alone := w.loneMarker()
+	return alone && w.lines&tachoLines == 0 && w.held[0].onBeat
 }
 
 func (w *supplyWatch) drop(l *level, bit uint64, atRest bool) {
@@ -144,12 +143,14 @@ func (w *supplyWatch) allActive() bool {
 
 func (w *supplyWatch) settle() {
 	switch {
+	case w.state == waking && w.lines&markerLines&^w.active == 0 && !w.oneMarker() && len(w.held) <= w.heldAtDrop+mostFlickers:
+		w.state, w.due, w.held = dropped, Never, w.held[:w.heldAtDrop] // no marker has let go
 	case w.state == waking:
 		w.wake()
-	case !w.allActive():
+	case !w.allActive() || w.keepsBeat():
 		w.passHeld()
 	default:
-		w.state, w.due = dropped, Never
+		w.state, w.due, w.heldAtDrop = dropped, Never, len(w.held)
 		w.out.emit(Change{At: w.held[0].at, Kind: Supply})
 		text := "every sensor is active at once: their supply is lost"
 		if input, alone := w.loneMarker(); alone {
