@@ -2,6 +2,7 @@ package store
 
 import (
 	"encoding/binary"
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -135,5 +136,58 @@ func FuzzHistoryBlob(f *testing.F) {
 		spans := decodeSpans(blob)
 		wantSame(t, "spans", decodeSpans(encodeSpans(spans)), spans)
 		want(t, "steps", len(resample(spans, 0, 600, 60).Series["life_used"].Max), 10)
+	})
+}
+
+// fill gives every member of a value, however deep, a content.
+func fill(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Struct:
+		for _, member := range v.Fields() {
+			if member.CanSet() {
+				fill(member)
+			}
+		}
+	case reflect.Slice:
+		v.Set(reflect.MakeSlice(v.Type(), 2, 2))
+		fallthrough
+	case reflect.Array:
+		for i := range v.Len() {
+			fill(v.Index(i))
+		}
+	case reflect.Map:
+		key, member := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
+		fill(key)
+		fill(member)
+		v.Set(reflect.MakeMap(v.Type()))
+		v.SetMapIndex(key, member)
+	case reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		fill(v.Elem())
+	case reflect.Bool:
+		v.SetBool(true)
+	default:
+		v.Set(reflect.ValueOf(65).Convert(v.Type()))
+	}
+}
+
+func TestATwinsMemoryPassesThroughWhole(t *testing.T) {
+	onFakeClock(t, "in the store, the copy and a backup", func(t *testing.T) {
+		var memory twin.Memory
+		fill(reflect.ValueOf(&memory).Elem())
+		r := start(t, options(t, "feeder"))
+		r.Account(0).Record(memory)
+		restored := options(t, "feeder")
+		restore(t, r.backUp(), restored)
+		r.close()
+		copyAlone := copyFolder(t, r.options)
+		overwrite(t, copyAlone, storeFile, nil)
+		for _, o := range []Options{r.options, copyAlone, restored} {
+			given, err := json.Marshal(memory)
+			must(t, err)
+			back, err := json.Marshal(start(t, o).Account(0).Recall())
+			must(t, err)
+			want(t, "memory", string(back), string(given))
+		}
 	})
 }
