@@ -326,3 +326,22 @@ func TestAValueAtRestWithItsOldStampIsStillHeard(t *testing.T) {
 		}
 	})
 }
+
+// The first batch comes after the twin's time has passed it, so it arrives as a burst.
+func TestTheTurnsInAFirstBatchAreNoOutliers(t *testing.T) {
+	for _, delay := range []time.Duration{0, 30 * time.Millisecond, -100 * time.Millisecond} {
+		synctest.Test(t, func(t *testing.T) {
+			b := connectedBench(t, batchedPosition)
+			b.wait(2 * time.Second)
+			for batch := range 3 {
+				var samples []string
+				for i := range 8 {
+					samples = append(samples, message(100+40*min(i, 8-i), today+time.Duration(8*batch+i)*250*time.Millisecond))
+				}
+				b.send("p", `{"values": [`+strings.Join(samples, ",")+`]}`)
+				b.wait(2*time.Second + delay)
+			}
+			b.expectRevolutions(23*40/15.0, 0.1)
+		})
+	}
+}

@@ -150,8 +150,12 @@ func (p *position) believe(r reading, out *output) {
 		seenS := min(math.Abs(surpriseMM-p.lastSurprised)/speedMMS, mostScanJitter.Seconds())
 		p.jitter = max(scanJitter, time.Duration(1e9*max(seenS, jitterKept*p.jitter.Seconds())))
 	}
-	// Readings from a burst came further apart than they arrived.
-	if took := r.at - p.last.at; took > (r.slack+p.last.slack)/2 {
+	// Readings from a burst came further apart than they arrived. Their slack tells by how much, if it falls.
+	took := r.at - p.last.at
+	if took <= (r.slack+p.last.slack)/2 {
+		took = p.last.slack - r.slack + took
+	}
+	if took > min((r.slack+p.last.slack)/2, mostScanJitter) {
 		p.velocityMMS = min(max((r.value-p.last.value)/took.Seconds(), -p.topMMS), p.topMMS)
 	}
 	travelMM, forward := p.noise.take(r)
