@@ -10,6 +10,7 @@ package configs
 //go:generate go run ./internal/generate
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -32,6 +33,7 @@ type Config struct {
 	Sparkplug      *Sparkplug    `key:"sparkplug" doc:"A Sparkplug B edge node, on the broker of mqtt."`
 	Modbus         *Modbus       `key:"modbus" doc:"A read-only Modbus TCP server, for PLCs, HMIs and SCADA."`
 	HTTP           *HTTP         `key:"http" doc:"The page, the API and the metrics."`
+	Notify         []Receiver    `key:"notify" max:"100" doc:"Who is told of alarms, by mail or webhook."`
 
 	file     string
 	warnings []string
@@ -87,7 +89,7 @@ func (c *Config) validate() error {
 		axis.Sensors.bound(&axis.Twin.Mechanics)
 		axis.Twin.Node, axis.Twin.SampleInterval, axis.Twin.Sensors = c.Node, c.SampleInterval, axis.Sensors.layout()
 	}
-	return c.checkModbusMap()
+	return cmp.Or(c.checkReceivers(), c.checkModbusMap())
 }
 
 // checkName refuses what cannot be one level of a topic, a tag and part of a URL.

@@ -2,6 +2,7 @@ package configs
 
 import (
 	"net"
+	"net/url"
 	"regexp"
 	"strconv"
 	"strings"
@@ -15,6 +16,7 @@ type HTTP struct {
 	Open      bool     `key:"open" doc:"Let anyone who can reach the port act and take backups, with no token."`
 	Hosts     []string `key:"hosts" doc:"DNS names that this daemon is reached by, besides localhost and its host name. List a reverse proxy's name or address too."`
 	FramedBy  []string `key:"framed_by" doc:"Sites that may show the page in a frame, such as https://scada.plant.example:8043."`
+	PublicURL string   `key:"public_url" doc:"Where people open the page, for the links in notifications. Default: the address of listen, with the host name in place of 0.0.0.0."`
 }
 
 func (h *HTTP) validate() error {
@@ -37,6 +39,13 @@ func (h *HTTP) validate() error {
 		if h.FramedBy[i] = strings.ToLower(strings.TrimSuffix(strings.TrimSpace(site), "/")); !origin.MatchString(h.FramedBy[i]) {
 			return badKey("framed_by", "%.80q is not a site; write it like https://scada.plant.example:8043, with no path or *", site)
 		}
+	}
+	if h.PublicURL = strings.TrimRight(strings.TrimSpace(h.PublicURL), "/"); h.PublicURL != "" {
+		page, err := url.Parse(h.PublicURL)
+		if err != nil || page.Scheme != "http" && page.Scheme != "https" || page.Hostname() == "" || page.User != nil || strings.ContainsAny(h.PublicURL, "?#") {
+			return badKey("public_url", "must look like https://twind.plant.example, with no login, ? or #")
+		}
+		h.PublicURL = page.String()
 	}
 	return nil
 }

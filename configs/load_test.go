@@ -72,7 +72,7 @@ func TestAnEmptySectionSwitchesItOn(t *testing.T) {
 func TestTheSampleLoadsWithEveryLineSwitchedOn(t *testing.T) {
 	dir := t.TempDir()
 	writeText(t, filepath.Join(dir, "influx.token"), "s3cret")
-	text := regexp.MustCompile(`(?m)^( *)# ( *[a-z_]+:)`).ReplaceAllString(Sample(), "$1$2")
+	text := regexp.MustCompile(`(?m)^( *)# ( *(?:- )?[a-z_]+:)`).ReplaceAllString(Sample(), "$1$2")
 	config := parsed(t, filepath.Join(dir, "twind.yaml"), text)
 	if err := config.CheckLive(); err != nil || config.Node != "line-1" || config.Sparkplug == nil || config.InfluxDB.Token != "s3cret" {
 		t.Errorf("got %+v, %v", config, err)

@@ -48,3 +48,7 @@ http:                        # the page, the API and /metrics
 #   org: plant
 #   bucket: twind
 #   token_file: influx.token
+
+# notify:                    # tell people of alarms; try it with `twind notify test`
+#   - name: shift
+#     email: {url: "smtp://mail.example:587", from: twind@plant.example, to: [shift@plant.example]}

@@ -58,7 +58,7 @@ func rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	group("Run", demoCommand(), initCommand(), runCommand())
 	group("Design", checkCommand(), sizeCommand(), beamCommand(), catalogCommand())
-	group("Commission", pinsCommand(), recordCommand(), replayCommand())
+	group("Commission", pinsCommand(), recordCommand(), replayCommand(), notifyCommand())
 	group("Maintain", statusCommand(), ackCommand(), serviceCommand(), backupCommand(), restoreCommand())
 	return root
 }
