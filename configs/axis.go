@@ -39,6 +39,7 @@ type Axis struct {
 	MaxDwell time.Duration `key:"max_dwell" default:"60s" min:"0s" doc:"The longest stop that still counts as operating time."`
 	Duty     Duty          `key:"duty" doc:"The work that the axis is designed for."`
 	Guides   *Guides       `key:"guides" doc:"The shafts that carry the table."`
+	Tasks    []Task        `key:"tasks" doc:"Service work that comes round, such as cleaning."`
 	Sensors  Sensors       `key:"sensors" doc:"What watches the axis."`
 
 	ModbusAddress *int `key:"modbus_address" min:"0" max:"65436" doc:"The first of its 100 registers in twind's own Modbus server. Default: 100 times its place in axes, counted from 0."`
@@ -54,12 +55,16 @@ type Duty struct {
 	MaxSpeedMMin float64 `key:"max_speed_m_min" above:"0" max:"10000" doc:"The table's top speed."`
 	CyclesPerMin float64 `key:"cycles_per_min" above:"0" max:"10000" doc:"Full strokes out and back a minute."`
 	AccelMMS2    float64 `key:"accel_mm_s2" above:"0" max:"1e7" doc:"The table's acceleration."`
-	LifeH        float64 `key:"life_h" above:"0" doc:"The rated life that twind check asks of the screw."`
+	LifeH        float64 `key:"life_h" above:"0" doc:"The rated life that twind check asks of the screw and the bushings."`
+	DecelMMS2    float64 `key:"decel_mm_s2" above:"0" max:"1e7" doc:"How hard the table brakes, for the design's figures; the mock ignores it. Default: accel_mm_s2."`
 }
 
 func (d *Duty) validate() error {
 	if d.LifeH > 0 && d.CyclesPerMin == 0 {
 		return badKey("life_h", "needs cycles_per_min, which turns revolutions into hours")
+	}
+	if d.DecelMMS2 > 0 && d.AccelMMS2 == 0 {
+		return badKey("decel_mm_s2", "needs accel_mm_s2 too")
 	}
 	return nil
 }
@@ -81,6 +86,10 @@ func (a *Axis) validate() error {
 	if err != nil {
 		return err
 	}
+	tasks, err := a.tasks()
+	if err != nil {
+		return err
+	}
 	a.Twin = twin.Config{
 		Name:      a.Name,
 		Simulated: a.Sensors.Backend == "mock",
@@ -89,6 +98,7 @@ func (a *Axis) validate() error {
 		MaxDwell:  a.MaxDwell,
 		MaxSagMM:  a.MaxSagMM,
 		Alarms:    alarms,
+		Tasks:     tasks,
 	}
 	return nil
 }

@@ -30,7 +30,7 @@ func (a *Axis) alarmSettings() (map[alarm.Name]alarm.Settings, error) {
 
 func (a Alarm) suits(rule alarm.Rule) error {
 	path := "alarms." + string(rule.Name)
-	countsDown := rule.Name == alarm.LifeLow || rule.Name == alarm.LifeExhausted
+	countsDown := rule.Name == alarm.LifeLow || rule.Name == alarm.LifeExhausted || rule.Name == alarm.GuideLifeLow
 	switch {
 	case rule.Unit == "" && a.Limit != nil:
 		return badKey(path+".limit", "this alarm measures nothing; remove the key")

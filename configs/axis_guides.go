@@ -20,6 +20,28 @@ type Guides struct {
 	BushingSpacingMM float64       `key:"bushing_spacing_mm" min:"0" doc:"Distance between the two bushings on a shaft. Default: one bushing a shaft."`
 	Bushing          string        `key:"bushing" default:"standard" enum:"standard,super" doc:"The kind of bushing, which sets the slope limit. A super bushing aligns itself."`
 	Rail             string        `key:"rail" doc:"The rail that carries each guide all along, such as SA20, or true for any rail."`
+
+	RatingN         float64 `key:"rating_n" above:"0" max:"1e7" doc:"One bushing's basic dynamic load rating, from its data sheet. Default: the bushings' life is not followed."`
+	RatingKm        float64 `key:"rating_km" default:"50" min:"1" max:"10000" doc:"The travel that the rating is for. Makers use 50 or 100; the wrong one doubles or halves the life."`
+	LoadFactor      float64 `key:"load_factor" default:"1.5" min:"1" max:"10" doc:"f_W: 1 to 1.5 below 15 m/min, and more with speed or shock."`
+	BushingLengthMM float64 `key:"bushing_length_mm" above:"0" max:"10000" doc:"A bushing's length, for the warning of a short stroke. Default: taken as twice the shaft's diameter."`
+	ShaftSpacingMM  float64 `key:"shaft_spacing_mm" above:"0" max:"100000" doc:"Distance between the two outer guide shafts."`
+	MassAlongMM     float64 `key:"mass_along_mm" min:"-100000" max:"100000" doc:"How far the centre of mass is forward of the middle of the bushings."`
+	MassAcrossMM    float64 `key:"mass_across_mm" min:"-100000" max:"100000" doc:"How far it is to one side of that middle."`
+	MassAboveMM     float64 `key:"mass_above_mm" min:"-100000" max:"100000" doc:"How far it is above the drive shaft, square to the plane of the guides."`
+}
+
+// validate refuses a moment that the bushings could not carry as forces.
+func (g *Guides) validate() error {
+	switch {
+	case g.BushingSpacingMM == 0 && (g.MassAlongMM != 0 || g.MassAcrossMM != 0 || g.MassAboveMM != 0):
+		return badKey("bushing_spacing_mm", "missing; a mass that is off centre needs two bushings on a shaft to carry it")
+	case g.MassAcrossMM != 0 && g.Count == 1:
+		return badKey("mass_across_mm", "one round shaft cannot carry a mass beside it; check count")
+	case g.MassAcrossMM != 0 && g.ShaftSpacingMM == 0:
+		return badKey("shaft_spacing_mm", "missing; mass_across_mm needs the distance between the shafts")
+	}
+	return nil
 }
 
 // under fits the guides to an axis.
@@ -31,6 +53,8 @@ func (g *Guides) under(a *physics.Axis) (*physics.Guides, error) {
 	guides := &physics.Guides{
 		Shaft: shaft, Count: g.Count, SpanMM: cmp.Or(g.SpanMM, a.SpanMM), Mounting: physics.Mounting(g.Mounting),
 		BushingSpacingMM: g.BushingSpacingMM, SlopeLimitRad: catalog.BushingSlopeRad(shaft.DiameterMM),
+		Bushings: physics.Bushings{RatingN: g.RatingN, RatingKm: g.RatingKm, LoadFactor: g.LoadFactor, LengthMM: g.BushingLengthMM,
+			ShaftSpacingMM: g.ShaftSpacingMM, MassAlongMM: g.MassAlongMM, MassAcrossMM: g.MassAcrossMM, MassAboveMM: g.MassAboveMM},
 	}
 	if g.Bushing == "super" {
 		guides.SlopeLimitRad = catalog.SuperBushingSlopeRad

@@ -35,17 +35,19 @@ func TestEveryAxisKeyReachesTheTwin(t *testing.T) {
 		"shaft_section: {diameter_mm: 13, bore_mm: 7, modulus_n_mm2: 190000, density_kg_m3: 7700}",
 		"offset_mm: 0", "start_mm: 30", "incline_deg: -20", "external_force_n: 9", "external_force_acts: reverse",
 		"radial_load_n: 4", "preload_n: 0", "max_sag_mm: 2", "max_dwell: 5s", "sensors: {backend: mock}",
-		"duty: {max_speed_m_min: 12, cycles_per_min: 4, accel_mm_s2: 500, life_h: 100}",
-		"guides: {shaft_section: {diameter_mm: 20}, count: 3, span_mm: 1900, mounting: fixed-fixed, bushing_spacing_mm: 90, bushing: super, rail: true}",
+		"duty: {max_speed_m_min: 12, cycles_per_min: 4, accel_mm_s2: 500, life_h: 100, decel_mm_s2: 200}",
+		"guides: {shaft_section: {diameter_mm: 20}, count: 3, span_mm: 1900, mounting: fixed-fixed, bushing_spacing_mm: 90, bushing: super, rail: true,"+
+			" rating_n: 860, rating_km: 100, load_factor: 2, bushing_length_mm: 42, shaft_spacing_mm: 300, mass_along_mm: -1, mass_across_mm: 2, mass_above_mm: 3}",
 	)).Axes[0].Twin
 	want := physics.Axis{
 		Screw:  physics.Screw{Name: "SS13-15 reverse", DiameterMM: 13, LeadMM: 14.8, RatingN: 600, MaxThrustN: 150},
 		Shaft:  physics.NewShaft("custom", 13, 7, 190000, 7700),
 		SpanMM: 1500, Mounting: physics.FixedSupported, StrokeMM: 1200, MassKg: 50, Friction: 0.01, InclineDeg: -20,
 		RadialLoadN: 4, ExternalForceN: 9, ExternalPush: physics.Reverse, PreloadN: new(0.0),
-		Duty: physics.Duty{MaxSpeedMMin: 12, CyclesPerMin: 4, AccelMMS2: 500, LifeH: 100},
+		Duty: physics.Duty{MaxSpeedMMin: 12, CyclesPerMin: 4, AccelMMS2: 500, LifeH: 100, DecelMMS2: 200},
 		Guides: &physics.Guides{Shaft: physics.NewShaft("custom", 20, 0, 206000, 7850), Count: 3, SpanMM: 1900,
-			Mounting: physics.FixedFixed, BushingSpacingMM: 90, SlopeLimitRad: 0.0087, OnRail: true},
+			Mounting: physics.FixedFixed, BushingSpacingMM: 90, SlopeLimitRad: 0.0087, OnRail: true,
+			Bushings: physics.Bushings{RatingN: 860, RatingKm: 100, LoadFactor: 2, LengthMM: 42, ShaftSpacingMM: 300, MassAlongMM: -1, MassAcrossMM: 2, MassAboveMM: 3}},
 	}
 	if !reflect.DeepEqual(got.Mechanics, want) {
 		t.Errorf("got  %+v %+v\nwant %+v %+v", got.Mechanics, got.Mechanics.Guides, want, want.Guides)
@@ -143,5 +145,20 @@ func TestEveryAlarmThatLoadsCanClear(t *testing.T) {
 		if !point.Update(0, c.raising) || !point.Update(time.Second, c.clearing) && !point.Update(time.Minute, c.clearing) {
 			t.Errorf("%s: %+v does not come at %g and go at %g", section, point.Trigger, c.raising, c.clearing)
 		}
+	}
+}
+
+func TestBushingsAndTasksThatCannotWorkAreRefused(t *testing.T) {
+	for key, want := range map[string]string{
+		"guides: {shaft: SN20, mass_above_mm: 50}":                                   "guides.bushing_spacing_mm: missing",
+		"guides: {shaft: SN20, bushing_spacing_mm: 90, mass_across_mm: 5}":           "guides.shaft_spacing_mm: missing",
+		"guides: {shaft: SN20, bushing_spacing_mm: 90, mass_across_mm: 5, count: 1}": "one round shaft",
+		"duty: {decel_mm_s2: 100}":                                                   "needs accel_mm_s2",
+		"tasks: [{name: wipe}]":                                                      `tasks[0].name: "wipe" would never be due`,
+		"tasks: [{name: wipe, every_km: 0}]":                                         "must be more than 0",
+		"tasks: [{name: wipe, every_h: 1}, {name: 'Wipe ', every_km: 1}]":            "tasks[1].name: tasks[0] is named",
+		"alarms: {guide_life_low: {limit: 100}}":                                     "below 100",
+	} {
+		wantRefusal(t, "twind.yaml", axisWith("SS13-15", key), want)
 	}
 }

@@ -1,6 +1,9 @@
 package physics
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 const gravityMS2 = 9.8 // as the catalogue has it
 
@@ -44,7 +47,11 @@ type Duty struct {
 	CyclesPerMin float64 // a cycle is a full stroke out and back
 	AccelMMS2    float64
 	LifeH        float64 // the rated life that is wanted
+	DecelMMS2    float64
 }
+
+// BrakingMMS2 is DecelMMS2 where that is given, else AccelMMS2.
+func (d Duty) BrakingMMS2() float64 { return cmp.Or(d.DecelMMS2, d.AccelMMS2) }
 
 // Guides are the shafts that carry the table through bushings. Their span has
 // the same middle as the drive shaft's.
@@ -56,6 +63,7 @@ type Guides struct {
 	BushingSpacingMM float64 // 0 for one bushing a shaft
 	SlopeLimitRad    float64
 	OnRail           bool // continuously supported, so they do not bend
+	Bushings         Bushings
 }
 
 // ThrustN is the force that the screw gives the table, positive Forward
@@ -73,7 +81,7 @@ func (a *Axis) ThrustN(moving Direction, accelMMS2 float64) float64 {
 // RequiredThrustN is the largest thrust of the duty, in either direction.
 func (a *Axis) RequiredThrustN() float64 {
 	steadyN := max(math.Abs(a.ThrustN(Forward, 0)), math.Abs(a.ThrustN(Reverse, 0)))
-	return steadyN + a.MassKg*a.Duty.AccelMMS2/1000
+	return steadyN + a.MassKg*max(a.Duty.AccelMMS2, a.Duty.DecelMMS2)/1000
 }
 
 // BoltLoadN is the load that the bolts put on the bearings whatever the thrust.
@@ -112,4 +120,24 @@ func (a *Axis) AllowableSpeedRPM() float64 {
 // It is 0 when the duty gives no cycles.
 func (a *Axis) MeanSpeedRPM() float64 {
 	return 2 * a.StrokeMM * a.Duty.CyclesPerMin / a.Screw.LeadMM
+}
+
+// RampsMM are the parts of a stroke in which the duty speeds up and brakes.
+// With no top speed to reach, they are all of it.
+func (a *Axis) RampsMM() (speeding, braking float64) {
+	accel, decel := a.Duty.AccelMMS2, a.Duty.BrakingMMS2()
+	if accel == 0 {
+		return 0, 0
+	}
+	speeding = a.StrokeMM * decel / (accel + decel)
+	if topMMS := a.Duty.MaxSpeedMMin * 1000 / 60; topMMS > 0 {
+		speeding = min(speeding, topMMS*topMMS/(2*accel))
+	}
+	return speeding, speeding * accel / decel
+}
+
+// shareAcross is the part of a weight that lies across the shafts.
+func (a *Axis) shareAcross() float64 {
+	// Unlike the cosine of 90 degrees, the sine of 0 is exactly 0.
+	return math.Sin((90 - math.Abs(a.InclineDeg)) * math.Pi / 180)
 }

@@ -30,8 +30,7 @@ type carrier struct {
 // each guide with its own weight and an equal share of the table's. On an
 // incline only the part of a weight that lies across the shafts bends them.
 func (a *Axis) Bending() Bending {
-	// Unlike the cosine of 90 degrees, the sine of 0 is exactly 0.
-	across := math.Sin((90 - math.Abs(a.InclineDeg)) * math.Pi / 180)
+	across := a.shareAcross()
 	underOwnWeight := func(s Shaft, spanMM float64, m Mounting) Beam {
 		return Beam{Shaft: s, SpanMM: spanMM, Mounting: m, UniformNMM: s.WeightNMM() * across}
 	}

@@ -19,12 +19,15 @@ const MaxCommandBytes = 16 << 10
 
 // commandKeys lists what each action takes besides action, by and note.
 var commandKeys = map[twin.Action][]string{
-	twin.Acknowledge: {"alarm"},
-	twin.Shelve:      {"alarm", "duration_s"},
-	twin.Unshelve:    {"alarm"},
-	twin.Replace:     nil,
-	twin.Adjust:      nil,
-	twin.SetWear:     {"operating_h", "revolutions", "life_used", "add"},
+	twin.Acknowledge:   {"alarm"},
+	twin.Shelve:        {"alarm", "duration_s"},
+	twin.Unshelve:      {"alarm"},
+	twin.Replace:       nil,
+	twin.Adjust:        nil,
+	twin.SetWear:       {"operating_h", "revolutions", "life_used", "add"},
+	twin.ReplaceGuides: nil,
+	twin.SetGuideWear:  {"life_used"},
+	twin.Done:          {"task"},
 }
 
 // ParseCommand reads a command from one JSON object. A key that is unknown,
@@ -51,8 +54,8 @@ func ParseCommand(data []byte) (twin.Command, error) {
 // decodeCommand goes key by key, as json.Unmarshal lets a repeated key win.
 func decodeCommand(data []byte) (c twin.Command, keys []string, err error) {
 	notAnObject := errors.New(`the command is not one JSON object, such as {"action": "acknowledge"}`)
-	names := []string{"action", "alarm", "by", "note", "duration_s", "operating_h", "revolutions", "life_used", "add"}
-	targets := []any{&c.Action, &c.Alarm, &c.By, &c.Note, &c.DurationS, &c.OperatingH, &c.Revolutions, &c.LifeUsed, &c.Add}
+	names := []string{"action", "alarm", "by", "note", "duration_s", "operating_h", "revolutions", "life_used", "add", "task"}
+	targets := []any{&c.Action, &c.Alarm, &c.By, &c.Note, &c.DurationS, &c.OperatingH, &c.Revolutions, &c.LifeUsed, &c.Add, &c.Task}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	if first, _ := decoder.Token(); first != json.Delim('{') || !json.Valid(data) {
 		return c, nil, notAnObject

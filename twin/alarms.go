@@ -31,6 +31,11 @@ func (a *Axis) checkAlarms() {
 	}
 	f.SlipMM, f.LeadDriftPercent = a.motion.SlipMM(), a.motion.LeadDriftPercent()
 	f.LifeLeftPercent, f.WearDoubt = a.wear.LifeLeftPercent(), a.wear.Unknown()
+	f.GuideLifeLeftPercent = a.wear.GuideLifeLeftPercent()
+	var save bool
+	if f.TasksDue, save = a.wear.CheckTasks(); save {
+		a.revision++
+	}
 	f.DeflectionPercent = a.deflectionPercent()
 	a.health.Check(a.clock.Now, f)
 }

@@ -65,14 +65,18 @@ func New(cfg Config, memory Memory, observer Observer) *Axis {
 	mechanics := &a.cfg.Mechanics
 	a.signal = signal.New(cfg.forSignal())
 	a.motion = motion.New(cfg.forMotion(), memory.forMotion(mechanics.Screw.LeadMM))
-	a.wear = wear.New(mechanics, cfg.MaxDwell, memory.forWear(), &a.clock)
+	a.wear = wear.New(mechanics, cfg.MaxDwell, cfg.forWear(), memory.forWear(), &a.clock)
 	a.health = health.New(health.Config{Axis: mechanics, Settings: cfg.Alarms, Wall: a.clock.Wall, Tell: a.tell}, memory.forHealth)
 	return a
 }
 
 // SetClock gives the wall time of monotonic time 0, and whether that is to be
-// trusted. Wall time only labels output, so it may step at any call.
+// trusted. Wall time only labels output and tells how long twind was off, so it
+// may step at any call.
 func (a *Axis) SetClock(epoch time.Time, synced bool) {
+	if len(a.cfg.Tasks) > 0 && (synced != a.clock.Synced || !epoch.Round(0).Equal(a.clock.Epoch)) {
+		a.wake()
+	}
 	a.clock.Epoch, a.clock.Synced = epoch.Round(0), synced
 }
 
@@ -170,7 +174,7 @@ func (a *Axis) tick() {
 	busy := a.motion.Tick(now)
 	a.book()
 	a.checkAlarms()
-	next := a.health.Due()
+	next := min(a.health.Due(), later(now, a.wear.TasksPace()))
 	if busy || a.facts.SensorFault != "" {
 		next = min(next, later(now, (now-a.edgeAt)/silencePerTick))
 	}

@@ -9,9 +9,9 @@ import (
 
 // strokes returns a function that feeds the example axis ten more minutes of
 // noisy strokes, samples included, and says how many edges that was.
-func strokes(t testing.TB) func() int {
+func strokes(t testing.TB, axis string) func() int {
 	const length = 40 * cycle
-	m := newMachine(t, working, tacho, ends)
+	m := newMachine(t, axis, tacho, ends)
 	m.config.Twin.SampleInterval = time.Second
 	m.boot(twin.Memory{})
 	m.run(length)
@@ -30,14 +30,16 @@ func strokes(t testing.TB) func() int {
 }
 
 func TestTheWayFromAnEdgeToTheModelAllocatesNothing(t *testing.T) {
-	feed := strokes(t)
-	if allocations := testing.AllocsPerRun(2, func() { feed() }); allocations != 0 {
-		t.Errorf("%g allocations in ten minutes of edges", allocations)
+	for _, axis := range []string{working, working + guides + oil} {
+		feed := strokes(t, axis)
+		if allocations := testing.AllocsPerRun(2, func() { feed() }); allocations != 0 {
+			t.Errorf("%g allocations in ten minutes of edges on %s", allocations, axis)
+		}
 	}
 }
 
 func BenchmarkEdge(b *testing.B) {
-	feed, edges := strokes(b), 0
+	feed, edges := strokes(b, working), 0
 	b.ReportAllocs()
 	for b.Loop() {
 		edges += feed()

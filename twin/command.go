@@ -22,10 +22,10 @@ func (a *Axis) Do(c Command) error {
 		a.command = c
 		defer func() { a.command = Command{} }()
 		return a.operate(c)
-	case Replace, Adjust, SetWear:
+	case Replace, Adjust, SetWear, ReplaceGuides, SetGuideWear, Done:
 		return a.service(c)
 	}
-	return fmt.Errorf("no action %q; there are acknowledge, shelve, unshelve, replace, adjust and set-wear", c.Action)
+	return fmt.Errorf("no action %q; there are acknowledge, shelve, unshelve, replace, adjust, set-wear, replace-guides, set-guide-wear and done", c.Action)
 }
 
 func (a *Axis) operate(c Command) error {
@@ -59,12 +59,16 @@ func (a *Axis) service(c Command) (err error) {
 		return errors.New("a service needs who did it (by) and why (note)")
 	}
 	before := Wear(a.wear.Record())
-	var message string
+	var message, task string
 	switch c.Action {
 	case SetWear:
-		if message, err = a.wear.Set(wear.Stated{OperatingH: c.OperatingH, Revolutions: c.Revolutions, LifeUsed: c.LifeUsed}, c.Add); err != nil {
-			return err
-		}
+		message, err = a.wear.Set(wear.Stated{OperatingH: c.OperatingH, Revolutions: c.Revolutions, LifeUsed: c.LifeUsed}, c.Add)
+	case ReplaceGuides:
+		message, err = a.wear.ReplaceGuides()
+	case SetGuideWear:
+		message, err = a.wear.SetGuides(c.LifeUsed)
+	case Done:
+		task, message, err = a.wear.Done(c.Task, c.By)
 	case Replace:
 		message = a.wear.Replace()
 		a.motion.Serviced()
@@ -72,9 +76,12 @@ func (a *Axis) service(c Command) (err error) {
 		message = "screw adjusted; its lead will be learned anew"
 		a.motion.Serviced()
 	}
+	if err != nil {
+		return err
+	}
 	a.revision++
 	e := a.event(Service, message, c)
-	e.Action, e.Before = c.Action, &before
+	e.Action, e.Task, e.Before = c.Action, task, &before
 	a.observer.Event(e)
 	a.checkAlarms()
 	return nil

@@ -22,6 +22,7 @@ type Config struct {
 	MaxSagMM float64
 	Sensors  Layout
 	Alarms   map[alarm.Name]alarm.Settings
+	Tasks    []Task
 }
 
 // Layout lists the sensors that an axis has.

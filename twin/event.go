@@ -36,6 +36,7 @@ type Event struct {
 	Limit    *float64       `json:"limit,omitempty"`
 	Message  string         `json:"message"`
 	Action   Action         `json:"action,omitempty"` // which service
+	Task     string         `json:"task,omitempty"`   // which was done
 	By       string         `json:"by,omitempty"`
 	Note     string         `json:"note,omitempty"`
 	// Before is the screw's record as a service found it.
@@ -70,14 +71,17 @@ type Alarm struct {
 // Action is something that a person does to an axis.
 type Action string
 
-// The actions. The last three are services.
+// The actions. All from Replace on are services.
 const (
-	Acknowledge Action = "acknowledge"
-	Shelve      Action = "shelve"
-	Unshelve    Action = "unshelve"
-	Replace     Action = "replace"
-	Adjust      Action = "adjust"
-	SetWear     Action = "set-wear"
+	Acknowledge   Action = "acknowledge"
+	Shelve        Action = "shelve"
+	Unshelve      Action = "unshelve"
+	Replace       Action = "replace"
+	Adjust        Action = "adjust"
+	SetWear       Action = "set-wear"
+	ReplaceGuides Action = "replace-guides"
+	SetGuideWear  Action = "set-guide-wear" // takes LifeUsed
+	Done          Action = "done"           // ticks Task off
 )
 
 // Command asks for an action. Services need By and Note: who and why.
@@ -92,7 +96,8 @@ type Command struct {
 	Revolutions *float64 `json:"revolutions,omitempty"`
 	LifeUsed    *float64 `json:"life_used,omitempty"`
 	// Add makes SetWear add its figures to the record, for wear that twind did not see.
-	Add bool `json:"add,omitempty"`
+	Add  bool   `json:"add,omitempty"`
+	Task string `json:"task,omitempty"`
 }
 
 // Observer hears from an axis, inside the call that caused the news. It must

@@ -96,7 +96,7 @@ func TestAClockStepOnlyRelabels(t *testing.T) {
 			t.Errorf("the label is %s after a step of %s", s.Time, step)
 		}
 		s.Time, s.ReplaceBy = time.Time{}, time.Time{}
-		s.GuideDeflectionMM, s.BushingSlopeRad = 0, 0 // NaN, which equals nothing
+		s.GuideDeflectionMM, s.BushingSlopeRad, s.GuideLifeUsed, s.GuideRemainingKm = 0, 0, 0, 0 // NaN, which equals nothing
 		var times []time.Duration
 		for _, e := range m.events {
 			times = append(times, e.At)

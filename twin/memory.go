@@ -25,6 +25,7 @@ type Memory struct {
 	WearLead    float64                    `json:"wear_lead_mm,omitempty"` // of the screw that Wear belongs to
 	Usage       usage                      `json:"usage"`
 	Recent      recent                     `json:"recent,omitzero"`
+	Parts       parts                      `json:"parts,omitzero"`
 	Leads       [2]lead                    `json:"leads"`
 	Usual       usual                      `json:"usual,omitzero"`
 	NominalLead float64                    `json:"nominal_lead_mm"` // that Leads and Usual were learned with
@@ -37,6 +38,7 @@ type Memory struct {
 type (
 	usage       wear.Usage
 	recent      wear.Recent
+	parts       wear.Parts
 	lead        motion.Lead
 	usual       motion.Usual
 	alarmMemory health.Saved
@@ -50,6 +52,7 @@ func (a *Axis) Memory() Memory {
 	w, learned := a.wear.Memory(), a.motion.Memory()
 	m := Memory{
 		Wear: Wear(w.Record), Doubt: w.Unknown, Lost: w.Lost, WearLead: w.LeadMM, Usage: usage(w.Usage), Recent: recent(w.Recent), SavedAt: w.SavedAt,
+		Parts: parts(w.Parts),
 		Leads: [2]lead{lead(learned.Leads[0]), lead(learned.Leads[1])}, Usual: usual(learned.Usual),
 		NominalLead: a.cfg.Mechanics.Screw.LeadMM, SensorFault: learned.Fault,
 	}
@@ -66,7 +69,7 @@ func (a *Axis) Memory() Memory {
 
 func (m *Memory) forWear() wear.Memory {
 	return wear.Memory{Record: wear.Record(m.Wear), LeadMM: cmp.Or(m.WearLead, m.NominalLead), Unknown: m.Doubt, Lost: m.Lost,
-		Usage: wear.Usage(m.Usage), Recent: wear.Recent(m.Recent), SavedAt: m.SavedAt}
+		Usage: wear.Usage(m.Usage), Recent: wear.Recent(m.Recent), SavedAt: m.SavedAt, Parts: wear.Parts(m.Parts)}
 }
 
 func (m *Memory) forMotion(leadMM float64) motion.Memory {

@@ -78,6 +78,7 @@ func (a *Axis) describeWear(s *State) {
 	s.RatedLifeRev, s.RatedLifeKm, s.RatedLifeH = f.RatedRev, screw.TravelKm(f.RatedRev), f.RatedH
 	s.RemainingRev, s.RemainingKm, s.RemainingH = f.RemainingRev, screw.TravelKm(f.RemainingRev), f.RemainingH
 	s.LifeUsedPerDay, s.ReplaceBy = f.LifeUsedPerDay, f.ReplaceBy
+	s.GuideLifeUsed, s.GuideRemainingKm, s.OperatingShare = a.wear.GuideLifeUsed(), a.wear.GuideRemainingKm(), f.OperatingShare
 	if s.SlipMM = f.SlipMM; s.SlipMM == 0 && !a.motion.SeesSlip() {
 		s.SlipMM = math.NaN()
 	}

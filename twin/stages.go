@@ -6,6 +6,7 @@ import (
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/twin/internal/motion"
 	"github.com/twind/twind/twin/internal/signal"
+	"github.com/twind/twind/twin/internal/wear"
 )
 
 // This file tells each stage its own part of the config, and what the mechanics allow as plain numbers.
@@ -89,4 +90,11 @@ func (c *Config) forMotion() motion.Config {
 		cfg.Markers = append(cfg.Markers, motion.Marker{Name: marker.Name, AtMM: marker.AtMM, WidthMM: marker.WidthMM, Proximity: marker.Glitch > 0})
 	}
 	return cfg
+}
+
+func (c *Config) forWear() (tasks []wear.Task) {
+	for _, t := range c.Tasks {
+		tasks = append(tasks, wear.Task(t))
+	}
+	return tasks
 }

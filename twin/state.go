@@ -57,6 +57,7 @@ type State struct {
 	RatedLifeRev, RatedLifeKm, RatedLifeH            float64
 	RemainingRev, RemainingKm, RemainingH            float64
 	LeadForwardMM, LeadReverseMM, SlipMM             float64
+	GuideLifeUsed, GuideRemainingKm, OperatingShare  float64
 }
 
 // Field is one of a state's measured numbers.

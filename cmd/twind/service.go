@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,15 +15,18 @@ import (
 func serviceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "service",
-		Short: "Log work on a screw: replace, adjust or set-wear",
+		Short: "Log work on an axis: a task done, a part replaced, an adjustment, or known wear",
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("usage: twind service replace|adjust|set-wear AXIS --by WHO --note WHY")
+			return errors.New("usage: twind service done|replace|adjust|set-wear|replace-guides|set-guide-wear AXIS --by WHO --note WHY")
 		},
 	}
 	cmd.AddCommand(
+		serviceAction(&twin.Command{Action: twin.Done}, "Tick a task off; its intervals start again", "--note 'as planned' 'wipe the shaft'"),
 		serviceAction(&twin.Command{Action: twin.Replace}, "Log a new screw; the old one's record stays in the log", "--note 'reached its rated life'"),
 		serviceAction(&twin.Command{Action: twin.Adjust}, "Log an adjustment; wear is kept and the lead is learned anew", "--note 'bolts tightened evenly'"),
 		setWearCommand(),
+		serviceAction(&twin.Command{Action: twin.ReplaceGuides}, "Log new guide bushings; the screw's wear is kept", "--note 'play in the table'"),
+		setGuideWearCommand(),
 	)
 	return cmd
 }
@@ -44,6 +49,14 @@ func setWearCommand() *cobra.Command {
 	return cmd
 }
 
+func setGuideWearCommand() *cobra.Command {
+	command := &twin.Command{Action: twin.SetGuideWear, LifeUsed: new(math.NaN())}
+	cmd := serviceAction(command, "State the life that the guide bushings have used", "--note 'fitted a year ago' --life-used 0.3")
+	cmd.Flags().Var(quantity{command.LifeUsed, notNegative}, "life-used", "the share of their rated life used; 0.4 is 40 % (required)")
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return requireFlags(cmd, "by", "note", "life-used") }
+	return cmd
+}
+
 func serviceAction(command *twin.Command, short, example string) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     string(command.Action) + " AXIS --by WHO --note WHY",
@@ -52,8 +65,12 @@ func serviceAction(command *twin.Command, short, example string) *cobra.Command 
 		Args:    takes(1, 1),
 		PreRunE: func(cmd *cobra.Command, _ []string) error { return requireFlags(cmd, "by", "note") },
 	}
+	if command.Action == twin.Done {
+		cmd.Use, cmd.Args = "done AXIS TASK --by WHO --note WHY", takes(2, math.MaxInt)
+	}
 	whoAndWhyFlags(cmd, command, " (required)")
 	return onDaemon(cmd, func(daemon *client.Client, args []string) error {
+		command.Task = strings.Join(args[1:], " ") // so its name needs no quotes
 		state, err := daemon.Do(cmd.Context(), args[0], *command)
 		if err != nil {
 			return err

@@ -38,6 +38,14 @@ func (d *Daemon) Alarms(name string) (alarms []twin.Alarm) {
 	return alarms
 }
 
+// Schedule lists an axis's parts and tasks.
+func (d *Daemon) Schedule(name string) (jobs []twin.Job) {
+	if a, ok := d.byName[name]; ok {
+		a.with(func(t *twin.Axis) { jobs = t.Schedule() })
+	}
+	return jobs
+}
+
 // Do carries out a command, and returns once it is saved. A service that
 // cannot be saved is an error. An alarm can be acknowledged whatever the disk does.
 func (d *Daemon) Do(name string, command twin.Command) (err error) {

@@ -1,6 +1,7 @@
 package design
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/twind/twind/physics"
@@ -56,6 +57,7 @@ func strokeTimeS(a *physics.Axis) float64 {
 	if accel == 0 {
 		return a.StrokeMM / speedMMS
 	}
+	accel = 2 / (1/accel + 1/a.Duty.BrakingMMS2()) // two ramps of this take as long as the real two
 	speedMMS = min(speedMMS, math.Sqrt(accel*a.StrokeMM))
 	return a.StrokeMM/speedMMS + speedMMS/accel
 }
@@ -101,6 +103,37 @@ func guideChecks(g *physics.Guides, worst physics.Bend, maxSagMM float64) []Chec
 		figure("bushing_slope", "bushing slope", worst.BushingSlopeRad, "rad").
 			atMost(g.SlopeLimitRad, "the bushing's limit", "Use thicker or more guides, a shorter span, fixed ends, a rail or super bushings."),
 	}, lengthChecks("guide_length", "guide span", g.Shaft, g.SpanMM)...)
+}
+
+// guideLifeKm is the rated life of the most loaded bushing.
+func guideLifeKm(a *physics.Axis) float64 {
+	if !a.RatedBushings() {
+		return unknown
+	}
+	return 1 / a.BushingWearPerKm().Max()
+}
+
+func bushingChecks(a *physics.Axis) []Check {
+	if !a.RatedBushings() {
+		return nil
+	}
+	b, loads, lifeKm := a.Guides.Bushings, a.BushingLoads(), guideLifeKm(a)
+	const slowMMin, slowFactor = 15, 1.5
+	checks := []Check{
+		figure("bushing_load", "mean bushing load", loads.MeanLoadN(1/lifeKm), "N").
+			caution(a.Duty.MaxSpeedMMin > slowMMin && b.LoadFactor < slowFactor, "Above 15 m/min, makers ask for a load_factor of 1.5 or more."),
+		figure("guide_life_km", "bushings' rated life", lifeKm, "km"),
+	}
+	if a.MeanSpeedRPM() > 0 {
+		checks = append(checks, figure("guide_life", "bushings' rated life", hours(a, lifeKm/a.Screw.TravelKm(1)), "h").
+			atLeast(a.Duty.LifeH, "the wanted life", "Choose larger bushings, space them wider, or bring the mass nearer their middle."))
+	}
+	advice := "On so short a stroke the bushings may not reach their rated life. Ask their maker."
+	if b.LengthMM == 0 {
+		advice += " Their length is taken as twice the shaft's diameter; set guides.bushing_length_mm."
+	}
+	return append(checks, figure("short_stroke", "stroke", a.StrokeMM, "mm").
+		atLeast(2*cmp.Or(b.LengthMM, 2*a.Guides.Shaft.DiameterMM), "two bushing lengths", advice).advisory())
 }
 
 // lengthChecks holds a span to the lengths that the shaft is made in.

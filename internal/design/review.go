@@ -55,6 +55,7 @@ type Review struct {
 	DeflectionMM       Number `json:"deflection_mm"`
 	GuideDeflectionMM  Number `json:"guide_deflection_mm"`
 	BushingSlopeRad    Number `json:"bushing_slope_rad"`
+	GuideLifeKm        Number `json:"guide_life_km"`
 
 	// What the sensors can tell of the wear at best. An axis with no sensors has neither.
 	WearQuality twin.Quality `json:"wear_quality,omitempty"`
@@ -79,8 +80,9 @@ func NewReview(cfg twin.Config) Review {
 		AllowableSpeedMMin: Number(tableSpeedMMin(a, a.AllowableSpeedRPM())),
 		RatedLifeRev:       Number(lifeRev), RatedLifeKm: Number(a.Screw.TravelKm(lifeRev)), RatedLifeH: Number(hours(a, lifeRev)),
 		DeflectionMM: Number(worst.ShaftMM), GuideDeflectionMM: Number(worst.GuideMM), BushingSlopeRad: Number(worst.BushingSlopeRad),
+		GuideLifeKm: Number(guideLifeKm(a)),
 		Checks: slices.Concat(thrustChecks(a), speedChecks(a), lifeChecks(a, lifeRev),
-			shaftChecks(a, worst, cfg.MaxSagMM), guideChecks(a.Guides, worst, cfg.MaxSagMM), sensorChecks(a, cfg.Sensors)),
+			shaftChecks(a, worst, cfg.MaxSagMM), guideChecks(a.Guides, worst, cfg.MaxSagMM), bushingChecks(a), sensorChecks(a, cfg.Sensors)),
 	}
 	r.OK = len(r.with(Broken)) == 0
 	if seesMotion(cfg.Sensors) {

@@ -78,4 +78,10 @@ var Fields = []Row{
 		Doc: "The learned travel a turn while position falls"},
 	{Name: "slip_mm", Unit: "mm", Register: 60, Change: Change{Slow: true}, BadWith: wear,
 		Doc: "All the travel that the shaft turned for and the table did not make"},
+	{Name: "guide_life_used", Register: 66, Change: Change{Slow: true}, BadWith: wear,
+		Doc: "The most worn guide bushing's wear; 1 is its rated life; not known without `guides.rating_n`"},
+	{Name: "guide_remaining_km", Unit: "km", Register: 68, Change: Change{Slow: true, Percent: 0.1}, BadWith: wear,
+		Doc: "The travel until a guide bushing reaches its rated life; not known without `guides.rating_n`"},
+	{Name: "operating_share", Register: 70, Change: Change{Slow: true, Percent: 5},
+		Doc: "Recent operating time as a share of calendar time; 1 is day and night"},
 }

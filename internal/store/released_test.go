@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
+	"github.com/twind/twind/physics"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
@@ -116,6 +117,18 @@ func (r release) wantAxis(memory twin.Memory) {
 		}
 	}
 	want(t, "alarms", open, []string{string(alarm.Overspeed) + " false false", string(alarm.LifeLow) + " true false"})
+
+	// Parts that the release did not know: the bushings are as old as the screw, and a task counts from now.
+	with := cfg.Axes[0].Twin
+	with.Tasks = []twin.Task{{Name: "wipe", EveryKm: 1, EveryH: 1, EveryDays: 1}}
+	with.Mechanics.Guides = &physics.Guides{Shaft: with.Mechanics.Shaft, Count: 2, SpanMM: 1500, Mounting: physics.FixedFixed, BushingSpacingMM: 200,
+		Bushings: physics.Bushings{RatingN: 863, RatingKm: 50, LoadFactor: 1.5}}
+	axis = twin.New(with, memory, deaf{})
+	axis.SetClock(was.Time.AddDate(1, 0, 0), true)
+	is = axis.State()
+	want(t, "wear beside the new parts", kept(is), kept(was))
+	want(t, "the bushings' travel", math.Round(is.GuideLifeUsed/with.Mechanics.BushingWearPerKm().Max()), math.Round(was.TravelKm))
+	want(t, "the task's progress", *axis.Schedule()[2].Used, 0)
 }
 
 func (r release) wantEvents(s *running) {

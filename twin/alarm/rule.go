@@ -25,6 +25,8 @@ const (
 	SensorFault   Name = "sensor_fault"
 	WearUnknown   Name = "wear_unknown"
 	StorageFault  Name = "storage_fault"
+	ServiceDue    Name = "service_due"
+	GuideLifeLow  Name = "guide_life_low"
 )
 
 // Severity says how soon an alarm needs a person.

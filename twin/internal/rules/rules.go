@@ -11,14 +11,15 @@ import (
 
 // Facts is what the other stages have found. A number that is not known is NaN.
 type Facts struct {
-	SpeedRPM          float64 // one that the shaft has certainly reached
-	LifeLeftPercent   float64
-	ThrustN           float64
-	DeflectionPercent float64 // the worst bend, as a share of its limit
-	SlipMM            float64 // of the last journey
-	LeadDriftPercent  float64
+	SpeedRPM             float64 // one that the shaft has certainly reached
+	LifeLeftPercent      float64
+	ThrustN              float64
+	DeflectionPercent    float64 // the worst bend, as a share of its limit
+	SlipMM               float64 // of the last journey
+	GuideLifeLeftPercent float64
+	LeadDriftPercent     float64
 	// These give the cause in words, and are empty while all is well.
-	SensorFault, WearDoubt, StorageFault string
+	SensorFault, WearDoubt, StorageFault, TasksDue string
 }
 
 // Class is a NAMUR NE 107 code.

@@ -94,4 +94,18 @@ var Table = []Row{{
 	When:   "The state folder cannot be written",
 	Advice: "Free space in the state folder, or replace the card. Until then a restart loses what was counted.",
 	Cause:  func(f *Facts) string { return f.StorageFault },
+}, {
+	Name: "service_due", Severity: warning, Class: MaintenanceRequired,
+	When:   "A task has reached one of its intervals",
+	Advice: "Do the task, then tick it off on the page or with `twind service done`.",
+	Cause:  func(f *Facts) string { return f.TasksDue },
+}, {
+	Name: "guide_life_low", Severity: warning, Class: MaintenanceRequired,
+	When:   "Little of a guide bushing's rated life is left",
+	Advice: "Order bushings and plan their replacement, then log it with `twind service replace-guides`. Inspect the guide shafts for grooves.",
+	Unit:   "%", Value: func(f *Facts) float64 { return f.GuideLifeLeftPercent },
+	Limit: Limit{Fixed: 20}, Below: true, Deadband: Deadband{Fixed: 1},
+	Text: func(r Reading) string {
+		return fmt.Sprintf("less than %g %% of the guide bushings' rated life is left", r.Limit)
+	},
 }}

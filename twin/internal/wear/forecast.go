@@ -27,9 +27,10 @@ type Usage struct {
 	DesignLoadN float64 `json:"design_load_n"`
 	LoadedRev   float64 `json:"loaded_rev"`
 	LifeUsed    float64 `json:"life_used"`
-	// These two fade with calendar time, nights and weekends included.
+	// These three fade with calendar time, nights and weekends included.
 	CalendarS        float64 `json:"calendar_s"`
 	CalendarLifeUsed float64 `json:"calendar_life_used"`
+	CalendarH        float64 `json:"calendar_operating_h,omitempty"`
 }
 
 // Forecast is the record, and the life that follows from it. What is not known is NaN or infinite.
@@ -38,6 +39,7 @@ type Forecast struct {
 	RatedRev, RatedH         float64
 	RemainingRev, RemainingH float64
 	LifeUsedPerDay           float64
+	OperatingShare           float64   // of calendar time
 	ReplaceBy                time.Time // zero when not known
 }
 
@@ -52,21 +54,23 @@ func (s *Stage) age() {
 		}
 	}
 	m.SavedAt, s.agedAt = time.Time{}, s.clock.Now
-	m.Usage = m.Usage.after(elapsed)
+	m.Usage, s.agedH = s.usageAfter(elapsed), s.odometer().H
 }
 
-func (u Usage) after(elapsed time.Duration) Usage {
+func (s *Stage) usageAfter(elapsed time.Duration) Usage {
+	u := s.memory.Usage
 	kept := math.Exp(-float64(elapsed) / float64(calendarSpan))
 	u.CalendarS = u.CalendarS*kept + calendarSpan.Seconds()*(1-kept)
 	u.CalendarLifeUsed *= kept
+	u.CalendarH = (u.CalendarH + s.odometer().H - s.agedH) * kept
 	if share := usageS / u.OperatingS; share < 1 {
 		u.Rev, u.OperatingS, u.LoadedRev, u.LifeUsed = u.Rev*share, usageS, u.LoadedRev*share, u.LifeUsed*share
 	}
 	return u
 }
 
-// meanSpeedRPM is the n of L_h: as observed, else the duty's, else 0.
-func (s *Stage) meanSpeedRPM() float64 {
+// MeanSpeedRPM is the n of L_h: as observed, else the duty's, else 0.
+func (s *Stage) MeanSpeedRPM() float64 {
 	if u := &s.memory.Usage; u.OperatingS >= observedS {
 		return u.Rev * 60 / u.OperatingS
 	}
@@ -84,19 +88,26 @@ func (s *Stage) lifeRev(rev, used float64) float64 {
 // Forecast tells what is left of the screw.
 func (s *Stage) Forecast() Forecast {
 	r, nan := s.memory.Record, math.NaN()
-	f := Forecast{Record: r, RatedRev: s.lifeRev(r.Revolutions, r.LifeUsed), LifeUsedPerDay: nan}
+	f := Forecast{Record: r, RatedRev: s.lifeRev(r.Revolutions, r.LifeUsed), LifeUsedPerDay: nan, OperatingShare: nan}
 	if s.memory.Lost {
 		f.Revolutions, f.TravelKm, f.OperatingH, f.LifeUsed = nan, nan, nan, nan
 	}
-	u, left, meanRPM := s.memory.Usage.after(s.clock.Now-s.agedAt), max(0, 1-f.LifeUsed), s.meanSpeedRPM()
+	u, left, meanRPM := s.usageAfter(s.clock.Now-s.agedAt), max(0, 1-f.LifeUsed), s.MeanSpeedRPM()
 	// What is left will be used at today's load, whatever used the rest.
 	f.RemainingRev = left * s.lifeRev(u.LoadedRev, u.LifeUsed)
 	f.RatedH, f.RemainingH = physics.Hours(f.RatedRev, meanRPM), physics.Hours(f.RemainingRev, meanRPM)
 	if u.OperatingS >= observedS {
 		f.LifeUsedPerDay = u.CalendarLifeUsed / u.CalendarS * day.Seconds()
+		f.OperatingShare = min(u.CalendarH*3600/u.CalendarS, 1)
 	}
-	if days := left / f.LifeUsedPerDay; days < mostForecastDays && !s.clock.Epoch.IsZero() {
-		f.ReplaceBy = s.clock.Wall().Add(time.Duration(days * float64(day))).UTC().Truncate(day)
-	}
+	f.ReplaceBy = s.DayAfter(left / f.LifeUsedPerDay)
 	return f
+}
+
+// DayAfter is the date so many days from now, or zero when there is no telling.
+func (s *Stage) DayAfter(days float64) time.Time {
+	if !(math.Abs(days) < mostForecastDays) || s.clock.Epoch.IsZero() {
+		return time.Time{}
+	}
+	return s.clock.Wall().Add(time.Duration(days * float64(day))).UTC().Truncate(day)
 }

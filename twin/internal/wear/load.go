@@ -69,14 +69,19 @@ func (l *load) PeakN() float64 { return l.peakN }
 // RestartPeak forgets the highest thrust.
 func (l *load) RestartPeak() { l.peakN = l.thrustN }
 
-func (l *load) update() {
-	heading := l.drive.Heading
-	if heading == physics.Still {
-		// Not knowing the way, take the harder one.
-		if heading = physics.Forward; l.steadyN[2]+l.steadyN[0] < 0 {
-			heading = physics.Reverse
-		}
+// heading is the way that the table moves, or the harder one when there is no telling.
+func (l *load) heading() physics.Direction {
+	switch {
+	case l.drive.Heading != physics.Still:
+		return l.drive.Heading
+	case l.steadyN[2]+l.steadyN[0] < 0:
+		return physics.Reverse
 	}
+	return physics.Forward
+}
+
+func (l *load) update() {
+	heading := l.heading()
 	movingN := math.Abs(l.steadyN[heading+1] + float64(heading)*l.nPerRevS2*l.drive.AccelRevS2)
 	switch l.thrustN = movingN; {
 	case l.ThrustMeasured():

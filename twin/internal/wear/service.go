@@ -8,6 +8,9 @@ import (
 	"github.com/twind/twind/physics"
 )
 
+// A life used above mostLives is a percentage, given by mistake.
+const mostLives = 10
+
 // Stated is wear that a person gives. Any one figure is enough.
 type Stated struct {
 	OperatingH, Revolutions, LifeUsed *float64
@@ -23,7 +26,7 @@ func (s *Stage) Replace() (message string) {
 	if s.memory.Lost {
 		message = fmt.Sprintf("new %s fitted; the old screw's wear was not known", screw)
 	}
-	s.settle(Record{Screw: screw})
+	s.settle(Record{Screw: screw}, Odometer{})
 	return message
 }
 
@@ -34,19 +37,31 @@ func (s *Stage) Set(stated Stated, add bool) (message string, err error) {
 		return "", err
 	}
 	message = fmt.Sprintf("wear set to %.1f %% of the rated life", 100*r.LifeUsed)
+	var unseen Odometer
 	if old := s.memory.Record; add {
+		unseen = Odometer{r.TravelKm, r.OperatingH}
 		message = fmt.Sprintf("%.0f revolutions and %.1f %% of the rated life added, which makes %.1f %%",
 			r.Revolutions, 100*r.LifeUsed, 100*(old.LifeUsed+r.LifeUsed))
 		r = Record{r.Screw, old.Revolutions + r.Revolutions, old.TravelKm + r.TravelKm, old.OperatingH + r.OperatingH, old.LifeUsed + r.LifeUsed, old.SlipMM}
 	}
-	s.settle(r)
+	guidesUsed := s.memory.Guides.LifeUsed.Max()
+	if s.memory.Lost {
+		s.memory.Guides.Lost = false // they were lost with this screw's wear, and follow its travel
+	}
+	s.settle(r, unseen)
+	if more := s.GuideLifeUsed() - guidesUsed; more > 1e-9 {
+		message += fmt.Sprintf("; that travel adds %.1f %% to the guide bushings' wear", 100*more)
+	}
 	return message, nil
 }
 
-// settle takes a record on a person's word, which ends every doubt.
-func (s *Stage) settle(r Record) {
-	m := &s.memory
+// settle takes a record on a person's word, which ends every doubt. The odometer
+// moves only by what the axis has run unseen.
+func (s *Stage) settle(r Record, unseen Odometer) {
+	m, was := &s.memory, s.odometer()
+	m.Earlier, s.agedH = Odometer{was.Km + unseen.Km - r.TravelKm, was.H + unseen.H - r.OperatingH}, s.agedH+unseen.H
 	m.Record, m.LeadMM, m.Unknown, m.Lost, m.Recent.Doubts, s.changed = r, s.axis.Screw.LeadMM, "", false, nil, ""
+	s.catchUpGuides()
 }
 
 // complete makes a whole record, at the design load and the mean speed.
@@ -56,11 +71,10 @@ func (s *Stage) complete(c Stated) (Record, error) {
 			return Record{}, fmt.Errorf("wear cannot be set to %g; give a figure of 0 or more", *figure)
 		}
 	}
-	const mostLives = 10
 	if c.LifeUsed != nil && *c.LifeUsed > mostLives {
 		return Record{}, fmt.Errorf("a life used of %g is %g rated lives; 1 is the rated life, so 40 %% is 0.4", *c.LifeUsed, *c.LifeUsed)
 	}
-	screw, meanRPM := s.axis.Screw, s.meanSpeedRPM()
+	screw, meanRPM := s.axis.Screw, s.MeanSpeedRPM()
 	wearPerRev := screw.WearPerRev(s.memory.Usage.DesignLoadN)
 	r := Record{Screw: screw.Name, SlipMM: s.memory.Record.SlipMM}
 	switch {

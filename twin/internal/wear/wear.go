@@ -1,5 +1,5 @@
 // Package wear is the twin's third stage. Its one question: what did that motion
-// cost the screw? It is the only writer of wear, and knows nothing of sensors.
+// cost each part? It is the only writer of wear, and knows nothing of sensors.
 package wear
 
 import (
@@ -34,6 +34,16 @@ type Memory struct {
 	Usage   Usage
 	Recent  Recent
 	SavedAt time.Time // zero with an untrusted clock
+	Parts
+}
+
+// Parts is the memory of all but the screw. Its JSON is a stored format.
+type Parts struct {
+	// Earlier is what the odometer has beyond the screw's record.
+	Earlier  Odometer        `json:"earlier,omitzero"`
+	Guides   Guides          `json:"guides,omitzero"`
+	Calendar Calendar        `json:"calendar,omitzero"`
+	Marks    map[string]Mark `json:"marks,omitempty"` // by task
 }
 
 // Clock is the twin's time.
@@ -46,7 +56,7 @@ type Clock struct {
 // Wall is the wall-clock label of now.
 func (c *Clock) Wall() time.Time { return c.Epoch.Add(c.Now) }
 
-// Stage keeps the books of one screw.
+// Stage keeps the books of one axis.
 type Stage struct {
 	axis     *physics.Axis
 	clock    *Clock
@@ -57,10 +67,19 @@ type Stage struct {
 
 	moved           bool
 	movedAt, agedAt time.Duration
+	agedH           float64 // the odometer up to which Usage.CalendarH goes
+
+	bushings      *physics.BushingLoads // nil without a rating
+	mostAccelMMS2 float64
+
+	tasks     []task
+	calendar  calendar
+	uncounted []string // tasks whose mark is newer than time switched off that the calendar may still lack
+	dueText   string
 }
 
 // New makes the stage. It reads the axis and the clock, and changes neither.
-func New(axis *physics.Axis, maxDwell time.Duration, memory Memory, clock *Clock) *Stage {
+func New(axis *physics.Axis, maxDwell time.Duration, tasks []Task, memory Memory, clock *Clock) *Stage {
 	s := &Stage{axis: axis, clock: clock, maxDwell: maxDwell, load: newLoad(axis), memory: memory}
 	m, screw := &s.memory, axis.Screw
 	m.Recent.Doubts = slices.Clone(m.Recent.Doubts)
@@ -73,6 +92,15 @@ func New(axis *physics.Axis, maxDwell time.Duration, memory Memory, clock *Clock
 	if m.Lost && m.Unknown == "" {
 		m.Unknown = "the stored wear is lost"
 	}
+	m.Guides.Lost = m.Guides.Lost || m.Lost && !m.Guides.Stated
+	if u := &m.Usage; u.CalendarH == 0 && u.CalendarLifeUsed > 0 && s.MeanSpeedRPM() > 0 {
+		// A store from before this figure has the wear of the same days.
+		u.CalendarH = physics.Hours(u.CalendarLifeUsed*s.lifeRev(u.LoadedRev, u.LifeUsed), s.MeanSpeedRPM())
+		u.CalendarH = min(u.CalendarH, u.CalendarS/3600)
+	}
+	s.agedH = s.odometer().H
+	s.startGuides()
+	s.startTasks(tasks)
 	if u, loadN := &m.Usage, min(axis.DesignLoadN(), s.mostN); u.DesignLoadN != loadN {
 		u.DesignLoadN, u.LoadedRev, u.LifeUsed = loadN, 0, 0
 	}
@@ -87,12 +115,13 @@ func New(axis *physics.Axis, maxDwell time.Duration, memory Memory, clock *Clock
 }
 
 // Start begins the calendar at the clock's first time.
-func (s *Stage) Start() { s.agedAt = s.clock.Now }
+func (s *Stage) Start() { s.agedAt, s.calendar.at = s.clock.Now, s.clock.Now }
 
 // Memory is what to hand to New after a restart.
 func (s *Stage) Memory() Memory {
 	m, elapsed := s.memory, s.clock.Now-s.agedAt
-	m.Usage, m.Recent.Doubts = m.Usage.after(elapsed), slices.Clone(m.Recent.Doubts)
+	m.Usage, m.Recent.Doubts = s.usageAfter(elapsed), slices.Clone(m.Recent.Doubts)
+	s.saveTasks(&m)
 	if s.moved && s.clock.Synced {
 		m.SavedAt = s.clock.Wall().UTC()
 	} else if !m.SavedAt.IsZero() {
@@ -123,6 +152,9 @@ func (s *Stage) Add(rev float64, took time.Duration) {
 	u.LifeUsed += used
 	u.CalendarLifeUsed += used
 	s.memory.Recent.add(rev, tookS)
+	if s.bushings != nil {
+		s.addToGuides(s.screw.TravelKm(rev))
+	}
 }
 
 // AddSlip books slip, or takes some back.
@@ -130,8 +162,11 @@ func (s *Stage) AddSlip(mm float64) { s.memory.Record.SlipMM = max(0, s.memory.R
 
 // Unknown is why the record cannot be trusted, or "".
 func (s *Stage) Unknown() string {
-	if s.memory.Unknown != "" {
+	switch {
+	case s.memory.Unknown != "":
 		return s.memory.Unknown
+	case s.bushings != nil && s.memory.Guides.Lost:
+		return guidesLost
 	}
 	return s.changed
 }
