@@ -94,8 +94,9 @@ func (a *Axis) Feed(edges []sensors.Edge, now time.Duration) {
 		a.runTo(e.At - 1)
 		a.clock.Now = max(a.clock.Now, e.At)
 		a.wake()
-		a.signal.Take(e)
-		a.passOn()
+		if a.signal.Take(e); a.signal.HasChanges() {
+			a.passOn()
+		}
 	}
 	a.runTo(now)
 	a.clock.Now = max(a.clock.Now, now)
@@ -196,10 +197,13 @@ func (a *Axis) passOn() {
 		}
 		a.motion.Take(c)
 		a.book()
-		if c.Kind == signal.Count || c.Kind == signal.Travel || c.Kind == signal.Reading || c.Kind == signal.Dither {
-			a.noteSpeed()
-			a.health.CheckEdge(a.clock.Now, &a.facts)
-		} else {
+		switch c.Kind {
+		case signal.Count, signal.Travel, signal.Reading, signal.Dither:
+			if a.motion.Results().Changed {
+				a.noteSpeed()
+				a.health.CheckEdge(a.clock.Now, &a.facts)
+			}
+		default:
 			a.checkAlarms()
 		}
 	}
@@ -212,7 +216,9 @@ func (a *Axis) book() {
 		a.wear.Add(r.Step.Rev, r.Step.Took)
 		a.revision++
 	}
-	a.wear.SetDrive(wear.Drive(a.motion.Drive(a.clock.Now)))
+	if r.Changed {
+		a.wear.SetDrive(wear.Drive(a.motion.Drive(a.clock.Now)))
+	}
 	for _, d := range r.Doubts {
 		a.wear.Doubt(d.Note, d.Rev)
 	}

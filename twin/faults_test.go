@@ -1,6 +1,7 @@
 package twin_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -112,6 +113,15 @@ func TestABrokenMarkerIsNamedAndIsNotSlip(t *testing.T) {
 	}
 }
 
+func TestACutMarkerOnASlowAxisIsNoLostSupply(t *testing.T) {
+	for seed := range 6 {
+		m := newMachine(t, example+", duty: {max_speed_m_min: 1, cycles_per_min: 0.4}", tacho, ends,
+			fmt.Sprintf("mock: {seed: %d, faults: [{kind: cut_marker, marker: end, after: 225s}]}", seed))
+		m.run(15 * time.Minute).wantFault("marker end")
+		m.wantWear(0.003, 0.01)
+	}
+}
+
 func TestMarkersAloneGoOnWithOneOfThemBroken(t *testing.T) {
 	for _, fault := range []string{"stuck_marker, marker: end, after: 34s", "cut_marker, marker: home, after: 30.5s", "cut_marker, marker: end, after: 30.5s"} {
 		m := newMachine(t, working, ends, faults("{kind: "+fault+"}"))
@@ -205,4 +215,32 @@ func TestALeadThatChangesAtOnceIsSlipAtFirstAndThenDrift(t *testing.T) {
 	m.boot(memory)
 	m.run(8 * cycle).wantLog("raised slip, raised lead_drift, cleared slip")
 	near(t, "reverse lead", m.State().LeadReverseMM, 14.4, 0.03)
+}
+
+func TestADeadTachoIsFoundWhereTheJobVisitsOneMarkerOnly(t *testing.T) {
+	m := newMachine(t, working, tacho, ends, "mock: {job: [{to_mm: 600, dwell: 2s}, {to_mm: 0}], faults: [{kind: dead_tacho, after: 31s}]}")
+	m.run(2 * time.Minute).wantFault("shaft's sensor is silent")
+	if s := m.State(); s.WearQuality != twin.Estimated {
+		t.Errorf("the wear is %s", s.WearQuality)
+	}
+}
+
+func TestALostSupplyIsFoundWithOneMarkerAndATacho(t *testing.T) {
+	for seed := range 8 {
+		m := newMachine(t, working, tacho, "markers: [{name: home, at_mm: 0}]",
+			fmt.Sprintf("mock: {seed: %d, faults: [{kind: rest, after: 33s, for: 60s}, {kind: supply_loss, after: 40s, for: 40s}]}", seed))
+		before := m.run(39 * time.Second).State()
+		blamed := "supply"
+		if m.levels[sensors.Tacho] {
+			blamed = "marker home" // the shaft stands on a target, so only the marker will change
+		}
+		s := m.run(10 * time.Second).State()
+		m.wantFault(blamed)
+		near(t, "revolutions", s.Revolutions, before.Revolutions, 0)
+		if s.PositionQuality == twin.Measured {
+			t.Errorf("seed %d: %g mm is called measured", seed, s.PositionMM)
+		}
+		m.run(6*cycle).wantWear(0.006, 0.01)
+		m.wantLog("raised sensor_fault, cleared sensor_fault")
+	}
 }

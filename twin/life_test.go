@@ -272,3 +272,23 @@ func TestAStorageFaultComesAndGoes(t *testing.T) {
 		t.Errorf("the message is %q", m.events[0].Message)
 	}
 }
+
+func TestAChangedLeadIsAnotherScrew(t *testing.T) {
+	m := newMachine(t, working, tacho).run(cycle)
+	original := m.config
+	m.config = configure(t, working+", lead_mm: 12", tacho)
+	for range 2 { // the doubt outlives a restart
+		m.restart()
+		m.idle(time.Second)
+		if s := m.State(); s.WearQuality != twin.Unknown || !strings.Contains(s.WearNote, "12 mm") || !m.alarm(alarm.WearUnknown).Active {
+			t.Fatalf("the wear is %s: %q", s.WearQuality, s.WearNote)
+		}
+	}
+	if err := m.Do(twin.Command{Action: twin.SetWear, Add: true, Revolutions: new(1.0), By: "a", Note: "b"}); err == nil {
+		t.Error("wear was added to another screw's")
+	}
+	m.config = original
+	m.restart()
+	m.idle(time.Second)
+	m.wantLog("raised wear_unknown, cleared wear_unknown")
+}

@@ -1,7 +1,6 @@
 package twin_test
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"reflect"
@@ -232,9 +231,6 @@ func TestResultsDoNotDependOnHowEdgesAreBatched(t *testing.T) {
 }
 
 func TestRandomAxesAreFollowedClosely(t *testing.T) {
-	if seed := flag.Lookup("rapid.seed"); seed.Value.String() == "0" {
-		_ = seed.Value.Set("1")
-	}
 	rapid.Check(t, func(t *rapid.T) {
 		between := func(name string, low, high float64) float64 { return rapid.Float64Range(low, high).Draw(t, name) }
 		screw := rapid.SampledFrom([]struct {

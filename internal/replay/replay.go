@@ -64,7 +64,14 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 		players = append(players, p)
 		axes = append(axes, trace.Axis{Name: axis.Name, Channels: channels, Begin: p.begin, Feed: p.feed, Warn: p.warn})
 	}
-	if _, err := trace.Replay(name, untilFailed{r, sampler}, axes); err != nil || sampler.err != nil {
+	relay := startRelay()
+	if samples == nil { // else the reader must stop at once when a write fails
+		for i := range axes {
+			axes[i].Feed = relay.to(axes[i].Feed)
+		}
+	}
+	_, err := trace.Replay(name, untilFailed{r, sampler}, axes)
+	if relay.wait(); err != nil || sampler.err != nil {
 		return nil, cmp.Or(sampler.err, err)
 	}
 	for _, p := range players {

@@ -50,9 +50,6 @@ func (s *Set) Clear(key string) {
 	}
 }
 
-// Has tells whether the fault with this key stands.
-func (s *Set) Has(key string) bool { return s.index(key) >= 0 }
-
 // Expire clears the flashes whose time is up.
 func (s *Set) Expire(now time.Duration) {
 	for i := len(s.faults) - 1; i >= 0; i-- {

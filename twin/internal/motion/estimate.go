@@ -78,7 +78,7 @@ func (s *Stage) VelocityMMS(now time.Duration) float64 {
 // Place is where the table is now.
 func (s *Stage) Place(now time.Duration) Place {
 	switch {
-	case s.gauge.absolute && s.gauge.working():
+	case s.gauge.places():
 		return s.gauge.place()
 	case s.byMarkersAlone():
 		return s.transit.position(now)
@@ -105,8 +105,13 @@ func (s *Stage) SeesSlip() bool {
 	return s.shaft.present && (len(s.cfg.Markers) > 0 || s.gauge.present)
 }
 
-// BrokenMarkers has a bit for each marker that is stuck, from bit 0.
-func (s *Stage) BrokenMarkers() uint32 { return s.markers.stuck }
+// BrokenMarkers has a bit, from bit 0, for each marker that is stuck, or has stayed on as the shaft turned on and on.
+func (s *Stage) BrokenMarkers() uint32 {
+	if l := &s.tracker.leg; l.from.inside && l.travelMM > 2*s.markers.nearMM {
+		return s.markers.stuck | l.from.marker.bit
+	}
+	return s.markers.stuck
+}
 
 // Faults is what is wrong with the sensors, or "".
 func (s *Stage) Faults() string {

@@ -23,6 +23,7 @@ const (
 	swallowedNote    = "The glitch filter takes out many of the tacho's pulses. If they are real, set model: logic or a shorter glitch_filter."
 	garbledNote      = "Both lines of a quadrature signal change at once, so counts are false. Shield the wires, or set a glitch_filter."
 	lostEdgesNote    = "Edges were lost or missed. Check the sensor's gap and its pulse rate."
+	frozenNote       = "The position froze while the table moved, and then jumped. Check its sender."
 	outageNote       = "The sensors were out of reach while the axis moved. Add what was missed with `twind service set-wear --add`."
 )
 
@@ -43,8 +44,8 @@ type Results struct {
 	Step   Step
 	SlipMM float64 // more slip, or less where it proved to be none
 	Doubts []Doubt
-	// Learned says that Memory has changed.
-	Learned bool
+	// Learned says that Memory has changed, and Changed that the drive or the speed may have.
+	Learned, Changed bool
 }
 
 // findings is where the parts of the stage put what they find.
@@ -59,7 +60,10 @@ type findings struct {
 func (f *findings) Results() *Results { return &f.results }
 
 // Clear starts the next Results.
-func (f *findings) Clear() { f.results = Results{Doubts: f.results.Doubts[:0]} }
+func (f *findings) Clear() {
+	r := &f.results
+	r.Step, r.SlipMM, r.Doubts, r.Learned = Step{}, 0, r.Doubts[:0], false
+}
 
 func (f *findings) step(rev float64, took time.Duration) {
 	f.results.Step.Rev += rev

@@ -53,6 +53,9 @@ func newGauge(cfg *Config, out *findings) gauge {
 	return g
 }
 
+// places tells whether the gauge gives the table's place, with no marker needed.
+func (g *gauge) places() bool { return g.absolute && g.working() }
+
 func (g *gauge) setAway(away bool) {
 	if g.away = away; away {
 		g.wasAway = true

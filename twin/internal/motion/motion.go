@@ -88,6 +88,7 @@ func (s *Stage) Memory() Memory {
 
 // Take follows a change.
 func (s *Stage) Take(c *signal.Change) {
+	s.results.Changed = true
 	switch c.Kind {
 	case signal.Count:
 		s.counted(c)
@@ -119,6 +120,7 @@ func (s *Stage) Take(c *signal.Change) {
 
 // Tick does what time alone brings about, and tells whether more may follow.
 func (s *Stage) Tick(now time.Duration) (busy bool) {
+	s.results.Changed = true
 	s.faults.Expire(now)
 	s.shaft.expire(now)
 	s.gauge.meter.expire(now)
@@ -148,7 +150,8 @@ func (s *Stage) Serviced() {
 func (s *Stage) byMarkersAlone() bool { return !s.shaft.working() && !s.gauge.working() }
 
 func (s *Stage) counted(c *signal.Change) {
-	t := s.shaft.count(c)
+	var t turn
+	s.shaft.count(c, &t)
 	if s.shaft.dead {
 		if s.shaft.meter.provenRPM == 0 {
 			return
@@ -193,7 +196,7 @@ func (s *Stage) travelled(c *signal.Change) {
 	g := &s.gauge
 	heading := directionOf(c.Active)
 	rev := c.Value / s.leads.mm(heading)
-	counts := !s.shaft.working() && !(g.wasAway && s.outage.covered)
+	counts := !s.shaft.working() && (!g.wasAway || !s.outage.covered)
 	m := g.read(c, rev, counts)
 	if g.absolute {
 		s.outage.heard(c.At, g.meter.rpm)
@@ -241,7 +244,10 @@ func (s *Stage) miscounted(c *signal.Change, note string) {
 	switch isScale := c.Input == sensors.Scale || c.Input == sensors.ScaleB; {
 	case c.Input <= sensors.TachoB:
 		s.doubt(note, c.Value*s.shaft.revPerCount)
-	case isScale && !s.shaft.working():
+	case s.shaft.working():
+	case c.Input == sensors.Position:
+		s.doubt(frozenNote, c.Value/s.cfg.LeadMM)
+	case isScale:
 		s.doubt(note, c.Value*s.cfg.ScaleCountMM/s.cfg.LeadMM)
 	}
 }
@@ -265,7 +271,7 @@ func (s *Stage) markerChanged(c *signal.Change) {
 		t.heading, s.shaft.heading = d.heading, d.heading
 		s.shaftTurned(&t)
 	}
-	tracked := !s.byMarkersAlone() && !(s.gauge.absolute && s.gauge.working())
+	tracked := !s.byMarkersAlone() && !s.gauge.places()
 	var leftFor *marker // the marker that the table cannot have left yet
 	if tracked {
 		leftFor = s.tracker.stillNear(m)

@@ -137,10 +137,10 @@ func (s *shaft) readDirection(c *signal.Change) {
 	s.direction.read(c.Active)
 }
 
-// count takes the tacho's counts.
-func (s *shaft) count(c *signal.Change) turn {
+// count takes the tacho's counts, and describes them in the zero turn t.
+func (s *shaft) count(c *signal.Change, t *turn) {
 	gap := c.At - s.edgeAt[0]
-	t := turn{rev: c.Value * s.revPerCount, slack: c.Slack}
+	t.rev, t.slack = c.Value*s.revPerCount, c.Slack
 	if gap > leastSilence {
 		s.expire(c.At)
 	}
@@ -150,7 +150,9 @@ func (s *shaft) count(c *signal.Change) turn {
 	if s.markedAt > s.edgeAt[0] {
 		t.markRev = s.placeMark(c.At)
 	}
-	s.learnTargetShare(c)
+	if !c.Active && !s.quadrature {
+		s.learnTargetShare(c)
+	}
 	s.edgeAt, s.onTarget = [2]time.Duration{c.At, s.edgeAt[0]}, c.Active
 	s.rev += t.rev
 	s.counts += c.Value
@@ -173,7 +175,7 @@ func (s *shaft) count(c *signal.Change) turn {
 		t.heading = directionOf(c.Active)
 		t.shiftRev = (float64(t.heading)*c.Shift - c.Value) * s.revPerCount
 	case s.direction.line != physics.Still:
-		s.direction.follow(&t, &s.meter, c.At, atStation)
+		s.direction.follow(t, &s.meter, c.At, atStation)
 	default:
 		t.slow = gap > reversalTime && !s.counter
 	}
@@ -187,8 +189,7 @@ func (s *shaft) count(c *signal.Change) turn {
 	if reversed {
 		s.meter.reverse()
 	}
-	s.heading = t.heading
-	return t
+	s.heading, s.out.results.Changed = t.heading, atStation || reversed
 }
 
 // makeUp takes counts that were missed, as far as the shaft had time for them.
@@ -200,8 +201,8 @@ func (s *shaft) makeUp(c *signal.Change, topRPM float64) turn {
 
 func (s *shaft) learnTargetShare(c *signal.Change) {
 	steady := s.meter.provenRPM > 0 && s.meter.accelRevS2 == 0 && c.Slack <= signal.LateSlack
-	if pulse := c.At - s.edgeAt[1]; !c.Active && steady && pulse > 0 {
-		s.targetShare += (min(float64(c.At-s.edgeAt[0])/float64(pulse), 1) - s.targetShare) / targetSharePulses
+	if pulse := c.At - s.edgeAt[1]; steady && pulse > 0 {
+		s.targetShare += (float64(min(c.At-s.edgeAt[0], pulse))/float64(pulse) - s.targetShare) / targetSharePulses
 	}
 }
 

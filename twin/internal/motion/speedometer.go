@@ -107,7 +107,9 @@ func (m *speedometer) reverse() {
 // pass takes a station, rev revolutions from any fixed origin. It tells whether
 // the shaft has just stopped, and so may have reversed.
 func (m *speedometer) pass(at, slack time.Duration, rev float64) (stopped bool) {
-	m.expire(at)
+	if m.running() && at-m.station(m.passed-1).at > leastSilence {
+		m.expire(at)
+	}
 	if !m.running() && slack > signal.LateSlack && len(m.ring) < longRing {
 		m.ring = make([]station, longRing)
 	}

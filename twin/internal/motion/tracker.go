@@ -112,7 +112,8 @@ func (t *tracker) turn(s *turn) {
 	}
 	// Just outside a marker, a reversal would bring it on again.
 	if s.stopped && (l.from.side == physics.Still || l.from.inside || l.travelMM > l.from.marker.WidthMM/2) {
-		if l.stops == 0 || l.travelMM-l.stoppedAtMM > t.usual.PlayMM+2*t.pitchMM {
+		// A stop that shows just after a marker is the one in it, seen late.
+		if l.halts == 0 && (l.from.inside || l.travelMM > t.markers.nearMM/2) || l.halts > 0 && l.travelMM-l.stoppedAtMM > t.usual.PlayMM+2*t.pitchMM {
 			l.halts, l.netHalts = l.halts+1, l.netHalts+float64(t.heading)
 		}
 		l.stops, l.stoppedAtMM = l.stops+1, l.travelMM

@@ -87,7 +87,7 @@ var Table = []Row{{
 }, {
 	Name: "wear_unknown", Severity: critical, Class: Failure,
 	When:   "The stored wear is lost, or may be another screw's",
-	Advice: "Restore a backup, enter the wear with `twind service set-wear`, or log a new screw with `twind service replace`.",
+	Advice: "Restore a backup, enter the wear with `twind service set-wear` (`--add` adds what is missing), or log a new screw with `twind service replace`.",
 	Cause:  func(f *Facts) string { return f.WearDoubt },
 }, {
 	Name: "storage_fault", Severity: critical, Class: MaintenanceRequired,

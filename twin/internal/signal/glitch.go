@@ -123,8 +123,9 @@ func (l *line) begin(e *sensors.Edge, active bool) (hold time.Duration) {
 	found := e.Found || !l.known
 	since, usual := e.At-l.changedAt, l.lasted[index(l.active)]
 	if bounced := e.At-l.rejectedAt < l.Glitch && l.rejectedWidth < l.Glitch && e.At-l.next.at < 2*l.Glitch; !bounced || found {
-		l.next = level{at: e.At, slack: e.Slack, input: e.Input, active: active, found: found,
-			onBeat: (since-usual).Abs() < usual/earlyShare && usual < slowestBeat}
+		n := &l.next
+		n.at, n.slack, n.input, n.active, n.found, n.abrupt = e.At, e.Slack, e.Input, active, found, false
+		n.onBeat = !l.isTacho && (since-usual).Abs() < usual/earlyShare && usual < slowestBeat
 	}
 	coming := l.lasted[index(active)]
 	switch atRest := l.atRest(e.At); {

@@ -33,6 +33,8 @@ type position struct {
 	known                      bool
 	last                       reading
 	velocityMMS, lastSurprised float64 // the latter in mm
+	frozen                     bool    // it has not changed since changedAt, when it stopped from a speed
+	changedAt                  time.Duration
 	jitter                     time.Duration
 	suspect                    suspect
 	due                        time.Duration
@@ -129,6 +131,10 @@ func (p *position) settle(out *output) {
 		out.changes[len(out.changes)-1].Abrupt = true
 	} else {
 		p.suspect.refuse(out)
+		// A position that stopped dead at speed, and now jumps, was frozen.
+		if jumpMM := math.Abs(held.value - p.last.value); p.frozen && jumpMM < p.topMMS*(held.at-p.changedAt).Seconds() {
+			out.emit(Change{At: held.at, Kind: Missed, Input: sensors.Position, Value: jumpMM})
+		}
 		p.relocate(held, out)
 		p.jitter = mostScanJitter // it may jump back, which must not pass for speed
 	}
@@ -150,6 +156,11 @@ func (p *position) believe(r reading, out *output) {
 		seenS := min(math.Abs(surpriseMM-p.lastSurprised)/speedMMS, mostScanJitter.Seconds())
 		p.jitter = max(scanJitter, time.Duration(1e9*max(seenS, jitterKept*p.jitter.Seconds())))
 	}
+	if r.value != p.last.value {
+		p.frozen, p.changedAt = false, r.at
+	} else if speedMMS > p.allowableMMS/4 {
+		p.frozen = true
+	}
 	// Readings from a burst came further apart than they arrived. Their slack tells by how much, if it falls.
 	took := r.at - p.last.at
 	if took <= (r.slack+p.last.slack)/2 {
@@ -164,7 +175,7 @@ func (p *position) believe(r reading, out *output) {
 }
 
 func (p *position) relocate(r reading, out *output) {
-	p.known, p.velocityMMS = true, 0
+	p.known, p.frozen, p.velocityMMS = true, false, 0
 	p.noise.restart(r)
 	p.emit(r, Change{Found: true}, out)
 }

@@ -54,7 +54,7 @@ func (q *quadrature) take(l *level, out *output) {
 	switch {
 	case l.found:
 	case !q.twoLines:
-		out.emit(Change{At: l.at, Slack: l.slack, Kind: q.kind, Input: q.first, Active: l.active, Value: 1, Abrupt: l.abrupt})
+		out.count(l, q.kind, q.first, l.active, 1, 0)
 	case !q.known[1-line]:
 	case (q.active[0] != q.active[1]) == (line == 0): // position rises when the first line leads
 		q.count(l, 1, out)
@@ -96,8 +96,7 @@ func (q *quadrature) small(now time.Duration) bool {
 
 func (q *quadrature) flush(l *level, out *output) {
 	if q.heldCounts > 0 {
-		out.emit(Change{At: l.at, Slack: l.slack, Kind: q.kind, Input: q.first, Active: q.way > 0, Abrupt: l.abrupt,
-			Value: float64(q.heldCounts) * q.unit, Shift: float64(q.heldShift) * q.unit})
+		out.count(l, q.kind, q.first, q.way > 0, float64(q.heldCounts)*q.unit, float64(q.heldShift)*q.unit)
 	}
 	q.heldCounts, q.heldShift = 0, 0
 }

@@ -38,6 +38,7 @@ const (
 	// Reading is a sent speed or force.
 	Reading
 	// Missed is Value edges that came, but were not passed on. With Found, that number is exact.
+	// For a position that froze, it is the least travel in mm.
 	Missed
 	// Swallowed is Value edges that the glitch filter took out, and that may have been real.
 	Swallowed
@@ -112,6 +113,15 @@ type output struct {
 
 func (o *output) emit(c Change) { o.changes = append(o.changes, c) }
 
+// count is emit for every edge of a tacho or scale. It fills the change in
+// place: copying a struct just after writing its single bytes stalls the CPU.
+func (o *output) count(l *level, kind Kind, input sensors.Input, active bool, value, shift float64) {
+	o.changes = append(o.changes, Change{})
+	c := &o.changes[len(o.changes)-1]
+	c.At, c.Slack, c.Value, c.Shift = l.at, l.slack, value, shift
+	c.Kind, c.Input, c.Active, c.Abrupt = kind, input, active, l.abrupt
+}
+
 // New makes the stage.
 func New(cfg Config) *Stage {
 	s := &Stage{counter: newCounter(&cfg), position: newPosition(&cfg), speed: newSpeed(&cfg), liveness: newLiveness(&cfg)}
@@ -120,7 +130,7 @@ func New(cfg Config) *Stage {
 	s.tacho = newQuadrature(Count, sensors.Tacho, cfg.TachoCountMM, cfg.topMMS(), cfg.Lines[sensors.TachoB].Name != "")
 	s.scale = newQuadrature(Travel, sensors.Scale, cfg.ScaleCountMM, cfg.topMMS(), true)
 	for input, line := range cfg.Lines {
-		if line.Name != "" && !(cfg.TachoCounter && input == int(sensors.Tacho)) {
+		if line.Name != "" && (input != int(sensors.Tacho) || !cfg.TachoCounter) {
 			s.unmoved |= 1 << input
 		}
 	}
@@ -196,6 +206,9 @@ func (s *Stage) Settle() {
 	}
 }
 
+// HasChanges tells whether Changes would give any.
+func (s *Stage) HasChanges() bool { return len(s.changes) > 0 }
+
 // Changes hands over what has been believed since the last call. The slice is reused.
 func (s *Stage) Changes() []Change {
 	changes := s.changes
@@ -220,5 +233,5 @@ func (s *Stage) IgnoreMarkers(broken uint32) {
 // MarkerWord has a bit for each marker that is active, from bit 0.
 func (s *Stage) MarkerWord() uint32 { return uint32(s.supply.active >> sensors.FirstMarker) }
 
-// AllChanged tells whether every line has changed since start-up.
-func (s *Stage) AllChanged() bool { return s.unmoved == 0 }
+// AllChanged tells whether there are lines, and every one has changed since start-up.
+func (s *Stage) AllChanged() bool { return s.unmoved == 0 && s.supply.known != 0 }

@@ -81,7 +81,7 @@ func (w *supplyWatch) take(l *level) {
 	watched := bit&w.lines&^w.ignored != 0
 	switch w.state {
 	case supplied:
-		if watched && l.active && (bit&markerLines != 0 || atRest) {
+		if watched && l.active && (bit&markerLines != 0 || atRest) && (!l.found || w.markersActive()) {
 			w.state, w.rose, w.due = dropping, 0, l.at+dropSkew
 			w.drop(l, bit, atRest)
 			return
@@ -90,7 +90,9 @@ func (w *supplyWatch) take(l *level) {
 	case dropping:
 		w.drop(l, bit, atRest)
 		// A line that lets go has its supply, and a moving encoder needs no waiting for.
-		if !l.active && watched || !watched && !l.found && l.input != sensors.Direction || len(w.held) >= mostHeld {
+		// But a turning tacho may lose its own a little after the markers.
+		outlasts := bit&tachoLines != 0 && w.markersActive() && l.at-w.held[0].at < dropSkew/2
+		if !l.active && watched && !outlasts || !watched && !l.found && l.input != sensors.Direction || len(w.held) >= mostHeld {
 			w.passHeld()
 		}
 	case dropped:
@@ -114,11 +116,6 @@ func (w *supplyWatch) keepsBeat() bool {
 }
 
 func (w *supplyWatch) drop(l *level, bit uint64, atRest bool) {
-	if l.found && len(w.held) == 0 && !w.allActive() {
-		w.state, w.due = supplied, Never
-		w.pass(l)
-		return
-	}
 	w.held = append(w.held, *l)
 	if l.active && (bit&markerLines != 0 || atRest || w.rose&tachoLines != 0) {
 		w.rose |= bit & w.lines
@@ -132,18 +129,23 @@ func (w *supplyWatch) oneMarker() bool {
 	return bits.OnesCount64(w.lines&^w.ignored&markerLines) < 2
 }
 
+// markersActive tells whether there are two markers or more, and all are active.
+func (w *supplyWatch) markersActive() bool {
+	return !w.oneMarker() && w.lines&^w.ignored&markerLines&^w.active == 0
+}
+
 // allActive tells whether the levels are those of a lost supply.
 func (w *supplyWatch) allActive() bool {
-	lines := w.lines &^ w.ignored
-	if w.oneMarker() && (w.rose&tachoLines == 0 || w.held[0].found) {
-		return false
+	inactive := w.lines &^ w.ignored &^ w.active
+	if w.oneMarker() {
+		return inactive == 0 && w.rose&tachoLines != 0 && w.rose&markerLines != 0 && !w.held[0].found
 	}
-	return lines&^w.active == 0 && w.rose&markerLines != 0 || lines&markerLines&^w.active == 0 && lines&w.known&^w.active == 0 && w.rose == 0
+	return w.markersActive() && inactive&w.known == 0 && w.rose&markerLines != 0
 }
 
 func (w *supplyWatch) settle() {
 	switch {
-	case w.state == waking && w.lines&markerLines&^w.active == 0 && !w.oneMarker() && len(w.held) <= w.heldAtDrop+mostFlickers:
+	case w.state == waking && w.markersActive() && len(w.held) <= w.heldAtDrop+mostFlickers:
 		w.state, w.due, w.held = dropped, Never, w.held[:w.heldAtDrop] // no marker has let go
 	case w.state == waking:
 		w.wake()

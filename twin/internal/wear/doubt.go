@@ -40,6 +40,12 @@ func (r *Recent) add(rev, tookS float64) {
 	}
 }
 
+// worthKeeping is a copy without the doubts that every axis has a trace of.
+func (r Recent) worthKeeping() Recent {
+	r.Doubts = slices.DeleteFunc(slices.Clone(r.Doubts), func(d Doubt) bool { return d.Rev <= doubtShare/10*r.Rev })
+	return r
+}
+
 // Doubt notes that the wear may be off by rev revolutions, or takes so many back.
 func (s *Stage) Doubt(note string, rev float64) {
 	r := &s.memory.Recent

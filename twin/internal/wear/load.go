@@ -89,6 +89,8 @@ func (l *load) update() {
 	case !l.drive.Moving:
 		l.thrustN = math.Abs(l.steadyN[1])
 	}
-	l.peakN = max(l.peakN, l.thrustN)
+	if l.thrustN > l.peakN {
+		l.peakN = l.thrustN
+	}
 	l.wearPerRev = l.screw.WearPerRev(min(max(movingN, l.boltN), l.mostN))
 }

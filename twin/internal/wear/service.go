@@ -39,6 +39,9 @@ func (s *Stage) Set(stated Stated, add bool) (message string, err error) {
 	message = fmt.Sprintf("wear set to %.1f %% of the rated life", 100*r.LifeUsed)
 	var unseen Odometer
 	if old := s.memory.Record; add {
+		if s.changed != "" {
+			return "", fmt.Errorf("nothing was added, since %s; mend the config, set the whole wear, or log a new screw", s.changed)
+		}
 		unseen = Odometer{r.TravelKm, r.OperatingH}
 		message = fmt.Sprintf("%.0f revolutions and %.1f %% of the rated life added, which makes %.1f %%",
 			r.Revolutions, 100*r.LifeUsed, 100*(old.LifeUsed+r.LifeUsed))

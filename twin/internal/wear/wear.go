@@ -120,7 +120,7 @@ func (s *Stage) Start() { s.agedAt, s.calendar.at = s.clock.Now, s.clock.Now }
 // Memory is what to hand to New after a restart.
 func (s *Stage) Memory() Memory {
 	m, elapsed := s.memory, s.clock.Now-s.agedAt
-	m.Usage, m.Recent.Doubts = s.usageAfter(elapsed), slices.Clone(m.Recent.Doubts)
+	m.Usage, m.Recent = s.usageAfter(elapsed), m.Recent.worthKeeping()
 	s.saveTasks(&m)
 	if s.moved && s.clock.Synced {
 		m.SavedAt = s.clock.Wall().UTC()
