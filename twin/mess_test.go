@@ -148,10 +148,10 @@ func TestMessNoiseMMOverridesWhatIsLearned(t *testing.T) {
 func TestMessSmallRealMovesCount(t *testing.T) {
 	forAnyAxis(t, []string{"P", "TQ"}, func(x *trial) {
 		x.pulses, x.keys["T"], x.homeMM = 100, ", model: logic", 20
-		if x.has("P") {
+		if x.has("P") && x.pick("noisy", 2) > 0 {
 			x.fault(0, 0, "noise, size: %g", x.between("noise", 0.001, 0.02))
 		}
-		x.set("job: [{to_mm: %g, dwell: 800ms}, {to_mm: 20, dwell: 800ms}]", 20+x.between("move", 2.5, 10))
+		x.set("job: [{to_mm: %g, dwell: %.2fs}, {to_mm: 20, dwell: %.2[2]fs}]", 20+x.between("move", 2.5, 10), x.between("dwell", 0.3, 0.8))
 		x.start().finish(4)
 		x.wantFigures(0.03)
 		x.wantOnly()
@@ -430,7 +430,7 @@ func TestMessWearIsRightOrEstimated(t *testing.T) {
 			fault        string
 		}{
 			{"TML", 1, 0, fmt.Sprintf("spikes, rate_hz: %g, length: %gms", x.between("rate", 0.1, 5), x.between("length", 0.5, 5))},
-			{"T", pause, 100, fmt.Sprintf("hunt, size: 0.02, rate_hz: %g", x.between("rate", 1, 60))},
+			{"T", pause, 100, fmt.Sprintf("hunt, size: 0.02, rate_hz: %g", x.between("rate", 5, 60))}, // more than a stroke has room for
 			{"M", pause, 100, fmt.Sprintf("shake, marker: home, size: 0.3, rate_hz: %g", x.between("rate", 1, 30))},
 			{"PS", 0, 0, fmt.Sprintf("noise, size: %g", x.between("noise", 0.01, 2))},
 			{"PS", 0, 0, fmt.Sprintf("dropouts, rate_hz: %g", x.between("rate", 0.01, 0.5))},

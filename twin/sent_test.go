@@ -101,3 +101,18 @@ func TestAMeasuredForceReplacesTheModelledOne(t *testing.T) {
 	near(t, "life used", s.LifeUsed, s.Revolutions/64e6, 1e-12)
 	m.wantLog("raised overthrust")
 }
+
+func TestAPositionThatIsSentMoreOftenThanItIsRenewedHidesNoSpeed(t *testing.T) {
+	for factor, want := range map[string]string{"1": "", "1.15": "raised overspeed, cleared overspeed"} {
+		m := newPLC(t, faults("{kind: speed, after: 31s, for: 4s, factor: "+factor+"}"), 0, sentPlace)
+		renewedMM, count := 0.0, 0
+		m.tamper = func([]sensors.Edge) []sensors.Edge {
+			if count++; count%5 == 0 {
+				renewedMM = m.truth().PositionMM
+			}
+			return []sensors.Edge{{At: m.now, Input: sensors.Position, Value: renewedMM}}
+		}
+		m.runInSteps(4*cycle, 20*time.Millisecond).wantLog(want)
+		m.wantWear(0.001, 0.01)
+	}
+}

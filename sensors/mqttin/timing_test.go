@@ -105,6 +105,7 @@ func TestNeitherNetworkNorClockLooksLikeSpeedOrHidesIt(t *testing.T) {
 		"clock steps back 0.1 s": {stampedTacho, stepAt(3*time.Second, -100*time.Millisecond), nil},
 		"clock steps back 5 ms":  {stampedTacho, stepAt(3*time.Second, -5*time.Millisecond), nil},
 		"clock at half speed":    {stampedTacho, atRate(0.5), nil},
+		"clock 10 % fast":        {stampedTacho, atRate(1.1), nil},
 		"clock 10 % slow":        {stampedTacho, atRate(0.9), nil},
 		"clock 100 times fast":   {stampedTacho, atRate(100), nil},
 		"clock 1000 times slow":  {stampedTacho, atRate(0.001), nil},

@@ -35,10 +35,10 @@ func (t *tracker) pass(m *marker, c *signal.Change, w witness) (missedMM float64
 		w.checked = false
 	}
 	l := &t.leg
-	// The table may be anywhere in a marker that changes with the source at rest.
+	// The table may be in the middle of a marker that changes with the source at rest.
 	doubtMM := w.rpm * c.Slack.Minutes() * t.leads.nominalMM
 	if w.silent {
-		doubtMM += m.WidthMM
+		doubtMM += m.WidthMM / 2
 	}
 	l.doubtMM += doubtMM
 	if l.travelMM > t.markers.nearMM {

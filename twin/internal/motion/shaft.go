@@ -139,7 +139,7 @@ func (s *shaft) readDirection(c *signal.Change) {
 
 // count takes the tacho's counts, and describes them in the zero turn t.
 func (s *shaft) count(c *signal.Change, t *turn) {
-	gap := c.At - s.edgeAt[0]
+	gap, steady := c.At-s.edgeAt[0], s.meter.provenRPM > 0 && s.meter.accelRevS2 == 0 && !s.meter.braking()
 	t.rev, t.slack = c.Value*s.revPerCount, c.Slack
 	if gap > leastSilence {
 		s.expire(c.At)
@@ -150,7 +150,7 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 	if s.markedAt > s.edgeAt[0] {
 		t.markRev = s.placeMark(c.At)
 	}
-	if !c.Active && !s.quadrature {
+	if steady && !c.Active && !s.quadrature && c.Slack <= signal.LateSlack {
 		s.learnTargetShare(c)
 	}
 	s.edgeAt, s.onTarget = [2]time.Duration{c.At, s.edgeAt[0]}, c.Active
@@ -166,7 +166,7 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 			s.out.doubt(lostEdgesNote, t.rev)
 		}
 	}
-	if c.Slack > signal.LateSlack && !s.counter && (!s.meter.prompt || c.Slack > s.meter.pulse) {
+	if c.Slack > signal.LateSlack && !s.counter && (!s.meter.prompt() || c.Slack > s.meter.pulse) {
 		s.out.doubt(lateEdgesNote, t.rev/2)
 	}
 
@@ -183,7 +183,7 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 		t.unresolvedRev = s.revPerCount
 	}
 	reversed := t.heading == -s.heading && t.heading != physics.Still
-	if (c.Abrupt || reversed && s.quadrature) && s.meter.provenRPM > 0 && !s.meter.braking() {
+	if (c.Abrupt || reversed && s.quadrature) && steady {
 		t.doubtRev += 4 * s.revPerCount // at speed, a spike has added a pulse or swapped two edges
 	}
 	if reversed {
@@ -200,8 +200,7 @@ func (s *shaft) makeUp(c *signal.Change, topRPM float64) turn {
 }
 
 func (s *shaft) learnTargetShare(c *signal.Change) {
-	steady := s.meter.provenRPM > 0 && s.meter.accelRevS2 == 0 && c.Slack <= signal.LateSlack
-	if pulse := c.At - s.edgeAt[1]; steady && pulse > 0 {
+	if pulse := c.At - s.edgeAt[1]; pulse > 0 {
 		s.targetShare += (float64(min(c.At-s.edgeAt[0], pulse))/float64(pulse) - s.targetShare) / targetSharePulses
 	}
 }

@@ -19,6 +19,8 @@ const (
 	longestWindow = 2 * time.Second
 	// An edge tells too little of its time to start a longer window, unless that is burstRatio times its slack.
 	burstRatio = 4
+	// More late stations in a row than longestStall are no stall's: the source is always late.
+	longestStall = 32
 	// Pulses that grow to brakingRatio times the run's shortest show braking.
 	// Shrinking again by recoveryRatio, they show that the shaft has passed a standstill.
 	brakingRatio, recoveryRatio = 1.6, 1.3
@@ -41,8 +43,8 @@ type speedometer struct {
 	fastest time.Duration // the shortest pulse since the last stop
 	slowest time.Duration // the longest of a braking that has not ended
 
-	abrupt bool // an edge since the last station may have been a spike
-	prompt bool // edges normally come in time for the glitch filter
+	abrupt    bool // an edge since the last station may have been a spike
+	promptFor int  // stations for which a late edge still counts as a stall's
 
 	rpm        float64
 	accelRevS2 float64
@@ -70,6 +72,9 @@ func (m *speedometer) station(i int) *station { return &m.ring[i&(len(m.ring)-1)
 
 func (m *speedometer) running() bool { return m.passed > 0 }
 
+// prompt tells whether edges normally come in time for the glitch filter.
+func (m *speedometer) prompt() bool { return m.promptFor > 0 }
+
 func (m *speedometer) braking() bool { return m.slowest > 0 }
 
 // overdue tells whether a pulse that the present speed promises has failed to come.
@@ -95,7 +100,7 @@ func (m *speedometer) expire(now time.Duration) {
 }
 
 func (m *speedometer) stop() {
-	*m = speedometer{stationsPerPulse: m.stationsPerPulse, ring: m.ring, prompt: m.prompt}
+	*m = speedometer{stationsPerPulse: m.stationsPerPulse, ring: m.ring, promptFor: m.promptFor}
 }
 
 // reverse keeps the speed of the way out from being taken for that of the way back.
@@ -120,7 +125,10 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (stopped bool) 
 	if last > 0 {
 		here.late = m.station(last - 1).late
 	}
-	if m.prompt = m.prompt || slack <= signal.LateSlack; m.prompt && slack > signal.LateSlack || m.abrupt {
+	if m.promptFor = max(0, m.promptFor-1); slack <= signal.LateSlack {
+		m.promptFor = longestStall
+	}
+	if m.prompt() && slack > signal.LateSlack || m.abrupt {
 		here.late, m.abrupt = here.late+1, false
 	}
 	if last < m.stationsPerPulse {

@@ -245,8 +245,13 @@ func (t *tracker) playMM() float64 {
 	if t.usual.PlayVisits == 0 {
 		playMM = t.markers.nearMM / nearWidths
 	}
-	if l.unsensed || t.quadrature {
-		return playMM * min(float64(l.halts), 1)
+	switch {
+	case l.halts == 0:
+		return 0
+	case l.unsensed || t.quadrature:
+		return playMM
+	case l.halts == 1:
+		return playMM + min(playMM, t.pitchMM)
 	}
 	// Play of under a pulse does not show at a marker, but it adds up over many stops.
 	const fewHalts = 3

@@ -85,7 +85,7 @@ func (f *glitchFilter) take(e *sensors.Edge) {
 	case isPending:
 	default:
 		hold := l.begin(e, active)
-		if l.alike >= trainPulses && e.At-l.rejectedAt < trainGap && l.atRest(e.At) {
+		if l.alike >= trainPulses && l.followsOn(e.At) {
 			f.out.emit(Change{At: e.At, Kind: Missed, Input: e.Input, Value: float64(2 * l.alike), Found: true})
 			l.lasted[index(active)], l.changedAt, hold = l.rejectedWidth, l.rejectedAt, l.Glitch
 		}
@@ -143,6 +143,12 @@ func (l *line) begin(e *sensors.Edge, active bool) (hold time.Duration) {
 	return max(l.Glitch, min(hold, l.Spike, coming*3/5))
 }
 
+// followsOn tells whether a pulse that begins now is close enough behind the last rejected one to make a train.
+func (l *line) followsOn(now time.Duration) bool {
+	gap := now - l.rejectedAt
+	return gap < trainGap && (l.atRest(now) || gap < leastLevelShare*l.rejectedWidth)
+}
+
 func (l *line) atRest(now time.Duration) bool {
 	return l.lasted[0] == 0 || l.lasted[1] == 0 || now-l.changedAt > restPulses*(l.lasted[0]+l.lasted[1])
 }
@@ -163,7 +169,7 @@ func (f *glitchFilter) reject(l *line, at time.Duration) {
 	switch {
 	case width < l.Glitch || !l.isTacho:
 		l.alike = 0
-	case (width - l.rejectedWidth).Abs() < width/4:
+	case (width-l.rejectedWidth).Abs() < width/4 && l.followsOn(l.next.at):
 		l.alike++
 	default:
 		l.alike = 1

@@ -63,7 +63,7 @@ func (l *liveness) take(e *sensors.Edge, out *output) (usable bool) {
 	in := &l.inputs[e.Input]
 	if e.Gap {
 		l.watching = true
-		l.set(e.At, e.Input, false, "gap "+in.name, in.name+" has no reading: its sender calls it unavailable", out)
+		l.set(e.At, e.Input, false, "gap "+in.name, in.name+" has no reading: it is unavailable, refused or out of range, and `twind pins` shows which", out)
 		return false
 	}
 	if e.Input.IsValue() && !(math.Abs(e.Value) < largestValue) {

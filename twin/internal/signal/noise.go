@@ -2,6 +2,7 @@ package signal
 
 import (
 	"math"
+	"time"
 )
 
 const (
@@ -13,6 +14,7 @@ const (
 	// A swing is noise if it is over within shakeTime and under mostNoiseMM. At a
 	// slower sender's pace it could be a move, so it takes slowSwings in a row under slowNoiseMM.
 	mostNoiseMM, slowNoiseMM, slowSwings = 10, 1, 6
+	longestSlowSwing                     = 5 * time.Second
 	// A sender's last digit can flicker, if it is no coarser than this.
 	coarsestDigitMM = 1.01
 	// The median swing moves by learnRate a swing. While every swing is above it,
@@ -33,7 +35,7 @@ type noiseFilter struct {
 	swingWay      float64
 	swingReadings int
 	smallSwings   int
-	repeats       int
+	changedAt     time.Duration
 
 	countedMM float64 // the place up to which travel is counted
 	way       float64 // of that travel
@@ -82,21 +84,21 @@ func (n *noiseFilter) take(r reading) (travelMM float64, forward bool) {
 	return travelMM, offMM > 0
 }
 
-// learn follows the median of the quick, small swings. Readings that repeat count as a swing of 0.
+// learn follows the median of the quick, small swings. A reading that has lasted counts as a swing of 0.
 func (n *noiseFilter) learn(r reading) {
 	stepMM := r.value - n.last.value
-	n.swingReadings++
 	if stepMM == 0 {
-		if n.repeats++; n.repeats >= 3 {
+		if r.at-n.changedAt > shakeTime {
 			n.note(0)
 		}
 		n.last = r
 		return
 	}
-	n.repeats, n.digitMM = 0, min(n.digitMM, math.Abs(stepMM))
+	n.swingReadings++
+	n.changedAt, n.digitMM = r.at, min(n.digitMM, math.Abs(stepMM))
 	if stepMM*n.swingWay < 0 {
 		sizeMM, took := math.Abs(n.last.value-n.turn.value), n.last.at-n.turn.at
-		if n.smallSwings++; n.swingReadings > 4 || sizeMM > max(slowNoiseMM, n.bandMM()) {
+		if n.smallSwings++; n.swingReadings > 4 || took > longestSlowSwing || sizeMM > max(slowNoiseMM, n.bandMM()) {
 			n.smallSwings = 0
 		}
 		if took <= shakeTime && sizeMM <= mostNoiseMM || n.smallSwings >= slowSwings {

@@ -60,6 +60,10 @@ func (p *position) take(e *sensors.Edge, out *output) {
 		p.relocate(r, out)
 		return
 	}
+	if p.stale(r) {
+		p.noise.learn(reading{r.at, r.slack, p.last.value}) // to it, this is a dwell
+		return
+	}
 	if p.due != Never {
 		p.decide(r, out)
 	}
@@ -69,6 +73,14 @@ func (p *position) take(e *sensors.Edge, out *output) {
 		p.believe(r, out)
 	}
 	p.suspect.note(r)
+}
+
+// stale tells a reading that only repeats the last one in mid-move: many PLCs send a value more often than they renew it.
+func (p *position) stale(r reading) bool {
+	if p.due != Never {
+		return r.value == p.suspect.value && r.at-p.suspect.at <= shakeTime
+	}
+	return r.value == p.last.value && r.at-p.last.at <= shakeTime && p.noise.moving
 }
 
 // spanS is the longest time that can lie between two readings.
