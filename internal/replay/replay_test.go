@@ -112,6 +112,24 @@ func TestQuadratureMovedByHand(t *testing.T) {
 	near(t, "final position", result.Axes[0].PositionMM, 95.6, 1e-6)
 }
 
+func TestAMachiningCentresPositionLog(t *testing.T) {
+	path := rig.Data(t, "cnc/mazak-x")
+	cfg, err := configs.Load(path + ".yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := replay.Run(cfg, path, bytes.NewReader(read(t, path+".csv")), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "travel", result.Axes[0].TravelKm*1e6, 151_203, 1512)
+	for _, e := range result.Events {
+		if e.Alarm != alarm.SensorFault {
+			t.Errorf("%s at %g s: %s", e.Alarm, e.TS, e.Message)
+		}
+	}
+}
+
 func TestSimulatedTracesAgreeWithTheirTruth(t *testing.T) {
 	const pitchMM = 3.75
 	for name, wantRaised := range map[string]string{
