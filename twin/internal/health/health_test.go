@@ -11,6 +11,8 @@ import (
 	"github.com/twind/twind/twin/internal/rules"
 )
 
+var healthy = rules.Facts{LifeLeftPercent: 100, GuideLifeLeftPercent: 100}
+
 func newStage(log *[]string) *Stage {
 	axis := &physics.Axis{Screw: physics.Screw{MaxThrustN: 147}, Shaft: physics.NewShaft("SN13", 13, 0, 2.06e5, 7850), SpanMM: 1500, Mounting: "fixed-supported"}
 	tell := func(a *Alarm, news News) { *log = append(*log, fmt.Sprint(a.Row.Name, " ", news, " ", a.Message)) }
@@ -21,7 +23,9 @@ func TestANewCauseIsPublishedButLogsNoSecondEvent(t *testing.T) {
 	var log []string
 	s := newStage(&log)
 	for _, cause := range []string{"supply", "supply", "marker"} {
-		s.Check(0, &rules.Facts{LifeLeftPercent: 100, SensorFault: cause})
+		facts := healthy
+		facts.SensorFault = cause
+		s.Check(0, &facts)
 	}
 	want := []string{fmt.Sprint("sensor_fault ", Changed, " supply"), fmt.Sprint("sensor_fault ", Raised, " supply"), fmt.Sprint("sensor_fault ", Changed, " marker")}
 	if !slices.Equal(log, want) {
@@ -30,7 +34,7 @@ func TestANewCauseIsPublishedButLogsNoSecondEvent(t *testing.T) {
 }
 
 func TestTheGravestClassIsTheStatus(t *testing.T) {
-	s, facts := newStage(new([]string)), rules.Facts{LifeLeftPercent: 100}
+	s, facts := newStage(new([]string)), healthy
 	for _, step := range []struct {
 		worsen func()
 		class  rules.Class
@@ -55,7 +59,9 @@ func TestDueIsTheEndOfADelayOrAShelving(t *testing.T) {
 	if s.Due() != time.Hour {
 		t.Errorf("a shelving is due at %v", s.Due())
 	}
-	if s.Check(time.Minute, &rules.Facts{LifeLeftPercent: 100, ThrustN: 200}); s.Due() != time.Minute+time.Second {
+	facts := healthy
+	facts.ThrustN = 200
+	if s.Check(time.Minute, &facts); s.Due() != time.Minute+time.Second {
 		t.Errorf("an over-thrust is due at %v", s.Due())
 	}
 }

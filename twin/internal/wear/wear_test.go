@@ -12,7 +12,7 @@ import (
 func newStage(memory Memory) (*Stage, *Clock) {
 	axis := &physics.Axis{Screw: physics.Screw{Name: "SS13-15", LeadMM: 15, RatingN: 588, MaxThrustN: 147}, MassKg: 50, ExternalForceN: 98, PreloadN: new(135.0)}
 	clock := new(Clock)
-	return New(axis, time.Minute, memory, clock), clock
+	return New(axis, time.Minute, nil, memory, clock), clock
 }
 
 func TestNoLoadCostsMoreThanTheScrewCanHold(t *testing.T) {
