@@ -100,7 +100,7 @@ func TestMessDitherAtRestIsNoWork(t *testing.T) {
 	}{
 		"a long rest": {[]string{"TM", "TDM", "M", "P", "S"}, func(*trial) string { return "rest" }},
 		"shaking at a marker": {[]string{"TM", "TDM", "TQM", "M"}, func(x *trial) string {
-			return fmt.Sprintf("shake, marker: %s, size: %g, rate_hz: %g", x.oneOf("marker", "home", "end"), x.between("size", 0.2, 0.5), x.between("rate", 1, 30))
+			return fmt.Sprintf("shake, marker: %s, size: %g, rate_hz: %g", x.oneOf("marker", "home", "end"), x.between("size", 0.2, 0.5), x.between("rate", 0.3, 30))
 		}},
 		"hunting": {[]string{"TQ", "TQM", "P"}, func(x *trial) string {
 			return fmt.Sprintf("hunt, size: %g, rate_hz: %g", x.between("size", 0.01, 0.1), x.between("rate", 1, 60))

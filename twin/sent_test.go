@@ -116,3 +116,21 @@ func TestAPositionThatIsSentMoreOftenThanItIsRenewedHidesNoSpeed(t *testing.T) {
 		m.wantWear(0.001, 0.01)
 	}
 }
+
+func TestAPulseCounterIsCheckedByTheMarkersHoweverSeldomItIsRead(t *testing.T) {
+	for _, interval := range []time.Duration{20 * time.Millisecond, 130 * time.Millisecond, time.Second} {
+		for mock, want := range map[string]string{offLeads: "", faults("{kind: jam, after: 153s, for: 4s}"): "raised slip, cleared slip"} {
+			m, reported := newPLC(t, mock, 0, "tacho: {topic: n, pulses_per_rev: 4, counter: true}", sentMarkers), 0.0
+			m.tamper = func(edges []sensors.Edge) []sensors.Edge {
+				pulses := math.Floor(4*m.truth().Revolutions) - reported
+				reported += pulses
+				return append(edges, sensors.Edge{At: m.now, Input: sensors.Tacho, Value: pulses})
+			}
+			m.runInSteps(20*cycle, interval).wantLog(want)
+			m.wantWear(0.003, 0.01)
+			if s := m.State(); want == "" && s.WearQuality != twin.Measured {
+				t.Errorf("read every %v, the wear is %s: %s", interval, s.WearQuality, s.WearNote)
+			}
+		}
+	}
+}

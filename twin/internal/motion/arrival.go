@@ -3,7 +3,6 @@ package motion
 import (
 	"math"
 
-	"github.com/twind/twind/physics"
 	"github.com/twind/twind/twin/internal/signal"
 )
 
@@ -35,14 +34,13 @@ func (t *tracker) pass(m *marker, c *signal.Change, w witness) (missedMM float64
 		w.checked = false
 	}
 	l := &t.leg
-	// The table may be in the middle of a marker that changes with the source at rest.
-	doubtMM := w.rpm * c.Slack.Minutes() * t.leads.nominalMM
+	doubtMM := (w.rpm*c.Slack.Minutes() + w.lagRev) * t.leads.nominalMM
 	if w.silent {
-		doubtMM += m.WidthMM / 2
+		doubtMM += m.WidthMM / 2 // the table may be in the middle of a marker that changes at rest
 	}
 	l.doubtMM += doubtMM
 	if l.travelMM > t.markers.nearMM {
-		t.overshotMM, t.overshotLegs = 0, 0
+		t.stay = stay{}
 	}
 	a := t.arrive(m, w)
 	if w.checked && l.from.marker != nil {
@@ -60,7 +58,7 @@ func (t *tracker) pass(m *marker, c *signal.Change, w witness) (missedMM float64
 		}
 		t.heading = a.to.heading()
 	}
-	overshot := l.from.inside && l.from.atEnd() && l.stops == 0 && l.travelMM > m.WidthMM/2
+	overshot := l.from.atEnd() && l.ranThrough()
 	t.dropSuspect()
 	t.startLeg(a.to, w)
 	t.leg.doubtMM, t.leg.maybeOvershot = doubtMM, overshot
@@ -70,14 +68,14 @@ func (t *tracker) pass(m *marker, c *signal.Change, w witness) (missedMM float64
 func (t *tracker) arrive(m *marker, w witness) arrival {
 	l := &t.leg
 	to := m.edge(approach{l.from, t.heading, w.sensed, l.stops > 0 || w.silent || w.braking, l.travelMM})
-	a := arrival{to: to, travelMM: l.travelMM, crossed: l.from.marker != m || l.from.side != to.side && l.from.side != physics.Still}
+	a := arrival{to: to, travelMM: l.travelMM, crossed: l.from.marker != m || l.from.side != to.side && l.from.known()}
 	if l.from.marker == nil {
 		return a
 	}
 	if l.from.marker != m && l.stops == 0 && l.from.side == to.heading() {
 		l.from.guessed = false // a straight run to another marker bears the guess out
 	}
-	if to.guessed || l.from.guessed || l.from.side == physics.Still || to.side == physics.Still {
+	if to.guessed || l.from.guessed || !l.from.known() || !to.known() {
 		l.doubtMM += l.from.marker.WidthMM
 	}
 	leadMM := t.leads.mm(to.heading())
@@ -105,19 +103,20 @@ func (t *tracker) reconcile(a *arrival, w witness) (missedMM float64) {
 	case short && w.silent && !l.spoiled:
 		return a.shortfallMM
 	case l.spoiled || l.inexact && a.shortfallMM > 0:
-		if (short || l.spoiled && a.shortfallMM > resolutionMM(t.pitchMM)+l.doubtMM) && w.isShaft && a.to.inside {
+		missesTravel := short || l.spoiled && a.shortfallMM > resolutionMM(t.pitchMM)+l.doubtMM
+		if missesTravel && w.isShaft && a.to.inside {
 			t.out.step(a.shortfallMM/t.leads.mm(a.to.heading()), 0)
 		}
 	case !w.isShaft:
 		if math.Abs(a.errorMM) <= a.toleranceMM+t.markers.nearMM/2 {
 			t.blameMissed(a)
 		}
-	case a.to.side == physics.Still || a.to.guessed || l.from.guessed:
+	case !a.to.known() || a.to.guessed || l.from.guessed:
 	case a.crossed:
 		t.judgeCrossing(a, w)
 	case l.from.inside && a.to.atEnd() || l.travelMM <= t.markers.nearMM:
 		t.judgeVisit(a, w)
-	case !l.unsensed || l.stops == l.endTurns && l.halts == 1 && l.missed&^a.to.marker.bit != 0:
+	case !l.unsensed || l.turnedAtEnd(a.to.marker):
 		excessMM := a.errorMM
 		if l.unsensed {
 			excessMM = l.surplusMM() // it turned back at the end, so both ways must be as long

@@ -45,7 +45,7 @@ func (x *crosscheck) lengthMM() float64 { return max(x.strokeMM/4, 10*x.pitchMM)
 func (x *crosscheck) turn(t *turn) {
 	x.shaftRev += t.rev
 	x.doubtMM += (t.doubtRev + t.unresolvedRev) * x.leads.nominalMM
-	x.spoiled = x.spoiled || t.slack > signal.LateSlack && t.rev < 1
+	x.spoiled = x.spoiled || t.late
 }
 
 func (x *crosscheck) travel(m move, s *shaft, g *gauge, c *signal.Change) {
@@ -77,10 +77,7 @@ func (x *crosscheck) compare(s *shaft, g *gauge, at, slack time.Duration) {
 	if g.absolute {
 		slack += sendingSkew
 	}
-	if s.counter {
-		slack += s.meter.pulse // its count is as old as its last report
-	}
-	endDoubtMM := s.provenRPM() * slack.Minutes() * leadMM
+	endDoubtMM := (s.provenRPM()*slack.Minutes() + s.lagRev()) * leadMM
 	tableMM, rev, doubtMM := x.tableMM, x.shaftRev+pastRev, x.doubtMM+endDoubtMM
 	excessMM := rev*leadMM - tableMM
 	toleranceMM := resolutionMM(x.pitchMM) + x.leads.share()*tableMM + doubtMM

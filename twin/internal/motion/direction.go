@@ -54,6 +54,8 @@ func (d *direction) follow(t *turn, m *speedometer, at time.Duration, atStation 
 		}
 		*d = direction{line: d.line, heading: d.line, runAt: at, setAtRest: d.toggled}
 	case d.line == d.heading || d.lineIsEarly:
+	case d.onTrial && d.slowed > 0: // the next move has begun, before the stop has shown
+		d.takeBack(t)
 	case !d.setAtRest && at-d.runAt < lateLine && (d.runPulse == 0 || m.pulse < d.runPulse*9/10 || m.passed <= 2):
 		d.heading, d.setAtRest, t.shiftRev = d.line, true, 2*d.runRev
 	case m.braking():

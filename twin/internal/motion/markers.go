@@ -14,7 +14,7 @@ const (
 	// missesForFault is how often in a row a marker must fail to see the table.
 	missesForFault = 2
 	// Within nearWidths of its own width, the table is still at a marker: flags are
-	// wider than the config says, and a table overshoots.
+	// wider than the config says, and a table overshoots. A short stroke leaves room for fewer.
 	nearWidths = 4
 )
 
@@ -69,12 +69,14 @@ func newMarkers(cfg *Config, out *findings) markers {
 				made.wayBack = middle
 			}
 		}
-		ms.all[i], ms.nearMM = made, max(ms.nearMM, nearWidths*m.WidthMM)
+		ms.all[i], ms.nearMM = made, max(ms.nearMM, 2*m.WidthMM, min(nearWidths*m.WidthMM, cfg.StrokeMM/4))
 	}
 	return ms
 }
 
 func (ms *markers) works(m *marker) bool { return (ms.stuck|ms.blind)&m.bit == 0 }
+
+func (ms *markers) allWork() bool { return ms.stuck|ms.blind == 0 }
 
 // verdict is what the other markers say to a marker's new level.
 type verdict struct {
@@ -146,6 +148,9 @@ func (e edge) heading() physics.Direction {
 	}
 	return e.side
 }
+
+// known tells whether the side is known, or at least guessed.
+func (e edge) known() bool { return e.side != physics.Still }
 
 func (e edge) atEnd() bool { return e.marker != nil && e.marker.inward != physics.Still }
 

@@ -224,51 +224,13 @@ func (s *Stage) travelled(c *signal.Change) {
 	}
 }
 
-// missed takes edges that were not passed on. The tacho's still count; the scale's have no direction.
-func (s *Stage) missed(c *signal.Change) {
-	if c.Input > sensors.TachoB || !s.shaft.working() {
-		s.miscounted(c, lostEdgesNote)
-		return
-	}
-	if !c.Found {
-		s.spoil()
-	}
-	t := s.shaft.makeUp(c, s.cfg.TopRPM)
-	s.step(t.rev, 0)
-	s.shaftTurned(&t)
-}
-
-// miscounted takes counts that may be wrong.
-func (s *Stage) miscounted(c *signal.Change, note string) {
-	s.spoil()
-	switch isScale := c.Input == sensors.Scale || c.Input == sensors.ScaleB; {
-	case c.Input <= sensors.TachoB:
-		s.doubt(note, c.Value*s.shaft.revPerCount)
-	case s.shaft.working():
-	case c.Input == sensors.Position:
-		s.doubt(frozenNote, c.Value/s.cfg.LeadMM)
-	case isScale:
-		s.doubt(note, c.Value*s.cfg.ScaleCountMM/s.cfg.LeadMM)
-	}
-}
-
-// spoil keeps the counts up to now from being judged.
-func (s *Stage) spoil() {
-	s.tracker.spoil()
-	s.crosscheck.spoiled = true
-}
-
 func (s *Stage) markerChanged(c *signal.Change) {
 	s.holdSpeed(c.At)
 	m := &s.markers.all[c.Input-sensors.FirstMarker]
 	if m.known && m.active == c.Active && !c.Found {
 		return
 	}
-	if d := &s.shaft.direction; d.onTrial && c.Active && d.heading == m.inward {
-		// The table has run on into the end marker, so the line was early.
-		t := turn{}
-		d.takeBack(&t)
-		t.heading, s.shaft.heading = d.heading, d.heading
+	if t, wasEarly := s.shaft.runInto(m, c.Active); wasEarly {
 		s.shaftTurned(&t)
 	}
 	tracked := !s.byMarkersAlone() && !s.gauge.places()
@@ -288,22 +250,27 @@ func (s *Stage) markerChanged(c *signal.Change) {
 		s.tracker.found(m, s.witness(c.At))
 		s.transit.found(m, c.At)
 	default:
-		crossedMM := s.transit.pass(m, c, verdict.blamed == nil, s.byMarkersAlone())
-		if missedMM := s.gauge.missedCrossing(crossedMM); missedMM > 0 {
-			s.fail(&s.gauge.source, missedMM)
-		}
-		w := s.witness(c.At)
-		w.checked = tracked
-		if tracked && s.transit.cycling && w.silent && s.tracker.leg.travelMM < m.WidthMM/2 {
-			s.fail(w.source, 0)
-			s.doubt(deadSourceNote, s.cfg.StrokeMM/s.cfg.LeadMM)
-			w.checked = false
-		}
-		if missedMM := s.tracker.pass(m, c, w); missedMM > 0 {
-			s.fail(w.source, missedMM)
-		}
-		s.shaft.markedAt = c.At
+		s.markerPassed(m, c, verdict.blamed == nil, tracked)
 	}
+}
+
+// markerPassed gives a marker's edge to the transit and the tracker, and finds a source that slept through the journey.
+func (s *Stage) markerPassed(m *marker, c *signal.Change, timely, tracked bool) {
+	crossedMM := s.transit.pass(m, c, timely, s.byMarkersAlone())
+	if missedMM := s.gauge.missedCrossing(crossedMM); missedMM > 0 {
+		s.fail(&s.gauge.source, missedMM)
+	}
+	w := s.witness(c.At)
+	w.checked = tracked
+	if tracked && s.transit.cycling && w.silent && s.tracker.leg.travelMM < m.WidthMM/2 {
+		s.fail(w.source, 0)
+		s.doubt(deadSourceNote, s.cfg.StrokeMM/s.cfg.LeadMM)
+		w.checked = false
+	}
+	if missedMM := s.tracker.pass(m, c, w); missedMM > 0 {
+		s.fail(w.source, missedMM)
+	}
+	s.shaft.markedAt = c.At
 }
 
 // witness is what the source that places the table says at a time.
@@ -313,28 +280,5 @@ func (s *Stage) witness(at time.Duration) witness {
 	}
 	sh := &s.shaft
 	return witness{source: &sh.source, isShaft: true, sensed: sh.sensed() != physics.Still,
-		silent: sh.silent(at), braking: sh.meter.braking(), rpm: sh.provenRPM(), pastRev: sh.pastCountRev(at)}
-}
-
-// fail hands over from a source that the others have shown to be dead, and makes up the travel that it missed.
-func (s *Stage) fail(failed *source, missedMM float64) {
-	if failed == &s.gauge.source && s.shaft.working() {
-		s.crosscheck.retract() // what looked like slip was the gauge standing still
-	} else {
-		s.step(missedMM/s.leads.mm(s.tracker.heading), 0)
-	}
-	failed.dead = true
-	failed.meter.stop()
-	s.faults.Raise(failed.name, "the table moves but "+failed.name+" is silent")
-	s.crosscheck.restart()
-}
-
-func (s *Stage) revive(revived *source, at time.Duration) {
-	if s.byMarkersAlone() {
-		s.tracker.resume(s.transit.position(at), s.transit.countedMM)
-	}
-	revived.dead = false
-	s.faults.Clear(revived.name)
-	s.tracker.spoil()
-	s.crosscheck.restart()
+		silent: sh.silent(at), braking: sh.meter.braking(), rpm: sh.provenRPM(), pastRev: sh.pastCountRev(at), lagRev: sh.lagRev()}
 }

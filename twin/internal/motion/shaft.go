@@ -40,7 +40,8 @@ type turn struct {
 	// unresolvedRev is what a reversal may have hidden from the count.
 	unresolvedRev float64
 	doubtRev      float64 // of the table's place, not of the wear
-	slack         time.Duration
+	// An inexact edge has no exact time. A late one may stand for some that were lost.
+	inexact, late bool
 }
 
 // shaft is what a tacho, or a speed that is sent in, tells of the drive shaft.
@@ -57,6 +58,7 @@ type shaft struct {
 	maxRPM              float64
 
 	rev         float64 // turned since start-up, in either direction
+	lastRev     float64 // in the last report
 	counts      float64 // since the last station
 	heading     physics.Direction
 	braked      bool
@@ -140,7 +142,8 @@ func (s *shaft) readDirection(c *signal.Change) {
 // count takes the tacho's counts, and describes them in the zero turn t.
 func (s *shaft) count(c *signal.Change, t *turn) {
 	gap, steady := c.At-s.edgeAt[0], s.meter.provenRPM > 0 && s.meter.accelRevS2 == 0 && !s.meter.braking()
-	t.rev, t.slack = c.Value*s.revPerCount, c.Slack
+	t.rev, t.inexact, t.late = c.Value*s.revPerCount, c.Slack > 0, c.Slack > signal.LateSlack && !s.counter
+	s.lastRev = t.rev
 	if gap > leastSilence {
 		s.expire(c.At)
 	}
@@ -166,7 +169,7 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 			s.out.doubt(lostEdgesNote, t.rev)
 		}
 	}
-	if c.Slack > signal.LateSlack && !s.counter && (!s.meter.prompt() || c.Slack > s.meter.pulse) {
+	if t.late && (!s.meter.prompt() || c.Slack > s.meter.pulse) {
 		s.out.doubt(lateEdgesNote, t.rev/2)
 	}
 
@@ -192,6 +195,16 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 	s.heading, s.out.results.Changed = t.heading, atStation || reversed
 }
 
+// runInto ends a reversal's trial if the table runs on into an end marker: the direction line was early.
+func (s *shaft) runInto(m *marker, active bool) (t turn, wasEarly bool) {
+	d := &s.direction
+	if wasEarly = d.onTrial && active && d.heading == m.inward; wasEarly {
+		d.takeBack(&t)
+		t.heading, s.heading = d.heading, d.heading
+	}
+	return t, wasEarly
+}
+
 // makeUp takes counts that were missed, as far as the shaft had time for them.
 func (s *shaft) makeUp(c *signal.Change, topRPM float64) turn {
 	rev := min(c.Value*s.revPerCount, topRPM*(c.At-s.edgeAt[0]+reversalTime).Minutes())
@@ -203,6 +216,14 @@ func (s *shaft) learnTargetShare(c *signal.Change) {
 	if pulse := c.At - s.edgeAt[1]; pulse > 0 {
 		s.targetShare += (float64(min(c.At-s.edgeAt[0], pulse))/float64(pulse) - s.targetShare) / targetSharePulses
 	}
+}
+
+// lagRev is how far a counter's last report can be behind the shaft.
+func (s *shaft) lagRev() float64 {
+	if !s.counter || !s.meter.running() {
+		return 0
+	}
+	return s.lastRev + s.meter.provenRPM*sendingSkew.Minutes()
 }
 
 // pastCountRev is how far the shaft is, along its way, beyond the middle of its

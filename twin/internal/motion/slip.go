@@ -1,10 +1,6 @@
 package motion
 
-import (
-	"math"
-
-	"github.com/twind/twind/physics"
-)
+import "math"
 
 // This file judges a leg that could be measured: its slip, and what it teaches.
 
@@ -40,8 +36,7 @@ func (t *tracker) judgeCrossing(a *arrival, w witness) {
 	if math.Abs(excessMM) > a.toleranceMM && !certain {
 		return
 	}
-	teaches := certain && l.from.side != physics.Still && (backMM < preciseShare*a.distanceMM || t.leads.learned(-heading)) &&
-		l.doubtMM <= max(preciseShare*a.distanceMM, resolutionMM(t.pitchMM)) && (l.halts <= 1 || t.playMM() <= resolutionMM(t.pitchMM))
+	teaches := certain && t.precise(a, backMM)
 	if !t.judge(excessMM, a.toleranceMM) {
 		if teaches && r.outliers.add(a.distanceMM+backMM, rev, a.toleranceMM) {
 			if a.distanceMM < t.markers.nearMM || t.leads.adopt(heading, r.outliers.mm, r.outliers.rev) {
@@ -63,36 +58,11 @@ func (t *tracker) judgeCrossing(a *arrival, w witness) {
 	}
 }
 
-// judgeVisit takes a short stay at a marker. What does not add up there is the
-// axis's play, unless it is far more than ever before.
-func (t *tracker) judgeVisit(a *arrival, w witness) {
-	l, m := &t.leg, a.to.marker
-	playMM, excessMM, allowedMM := a.errorMM*float64(a.to.heading()), math.Abs(a.errorMM), t.markers.nearMM
-	switch {
-	case l.unsensed:
-		// The table may go into the marker as deep as it likes, and back and forth in it.
-		playMM, excessMM = l.surplusMM(), l.travelMM-2*m.depthMM
-		if l.stops > 1 && l.runMM < allowedMM || !l.from.inside {
-			excessMM = 0
-		}
-	case t.usual.PlayVisits >= playVisits && t.overshotLegs == 0 && l.from.inside && l.from.side != physics.Still && t.heading == a.to.heading():
-		allowedMM = min(allowedMM, playMargin*t.usual.PlayMM+m.WidthMM/2)
-	}
-	if !t.judge(max(excessMM, 0), a.toleranceMM+allowedMM) || l.from.side == physics.Still || w.silent && l.travelMM < t.pitchMM {
-		return
-	}
-	if l.unsensed && (l.stops == 0 || !l.from.inside) {
-		playMM = l.travelMM
-	}
-	switch {
-	case l.from.inside && l.stops == 0 && l.travelMM > m.WidthMM/2:
-		t.overshotMM, t.overshotLegs = playMM, 1
-	case t.overshotLegs == 1 && !l.from.inside:
-		t.overshotMM, t.overshotLegs = t.overshotMM+playMM, 2
-	case l.from.inside && l.stops > 0:
-		t.usual.learnPlay(math.Abs(t.overshotMM+playMM) - t.pitchMM)
-		t.overshotMM, t.overshotLegs = 0, 0
-	}
+// precise tells whether a crossing, with backMM against its way, is known well enough to learn from.
+func (t *tracker) precise(a *arrival, backMM float64) bool {
+	l, finestMM := &t.leg, resolutionMM(t.pitchMM)
+	backIsKnown := backMM < preciseShare*a.distanceMM || t.leads.learned(-a.to.heading()) && backMM <= 2*t.strokeMM
+	return l.from.known() && backIsKnown && l.doubtMM <= max(preciseShare*a.distanceMM, finestMM) && (l.halts <= 1 || t.playMM() <= finestMM)
 }
 
 // blameMissed counts against the markers that kept silent on a leg which has ended just where the reckoning said.

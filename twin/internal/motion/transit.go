@@ -241,7 +241,8 @@ func (t *transit) roundTrip(m *marker, at time.Duration) float64 {
 	took, r := at-t.at, t.round(m)
 	repeats := float64((took - r.last).Abs()) <= sameTripShare*float64(took)
 	t.trips, r.last, t.cycling = t.trips+1, took, repeats && took >= shortestCycle
-	if t.shaking = took < shortestTrip || t.trips > firstTrips && !repeats; t.shaking {
+	isWork := t.cycling || repeats && !t.markers.allWork()
+	if t.shaking = took < shortestTrip || t.trips > firstTrips && !isWork; t.shaking {
 		return 0
 	}
 	if t.goneMM(at) > parkedRatio*2*t.reachMM && !repeats {
