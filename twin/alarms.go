@@ -7,6 +7,7 @@ import (
 
 	"github.com/twind/twind/twin/alarm"
 	"github.com/twind/twind/twin/internal/health"
+	"github.com/twind/twind/twin/internal/rules"
 )
 
 // noteSpeed renews the facts that an edge can change.
@@ -36,28 +37,28 @@ func (a *Axis) checkAlarms() {
 	if f.TasksDue, save = a.wear.CheckTasks(); save {
 		a.revision++
 	}
-	f.DeflectionPercent = a.deflectionPercent()
+	f.Bend = a.worstBend()
 	a.health.Check(a.clock.Now, f)
 }
 
-// deflectionPercent is the worst bend now as a share of its limit, or NaN.
-func (a *Axis) deflectionPercent() float64 {
+// worstBend is the sag or slope that now takes most of its limit. Its Percent is NaN if none is known.
+func (a *Axis) worstBend() rules.Bend {
 	guides := a.cfg.Mechanics.Guides
 	if a.cfg.MaxSagMM == 0 && guides == nil {
-		return 0
+		return rules.Bend{}
 	}
-	bend, share := a.bend(a.motion.Place(a.clock.Now).MM), math.NaN()
-	worsen := func(value, limit float64) {
-		if limit > 0 && !math.IsNaN(value) && !(value/limit <= share) {
-			share = value / limit
+	bend, worst := a.bend(a.motion.Place(a.clock.Now).MM), rules.Bend{Percent: math.NaN()}
+	worsen := func(what string, value, limit float64, unit string) {
+		if percent := 100 * (value / limit); limit > 0 && !math.IsNaN(value) && !(percent <= worst.Percent) {
+			worst = rules.Bend{Percent: percent, Limit: limit, What: what, Unit: unit}
 		}
 	}
-	worsen(bend.ShaftMM, a.cfg.MaxSagMM)
+	worsen("the drive shaft's sag", bend.ShaftMM, a.cfg.MaxSagMM, "mm")
 	if guides != nil {
-		worsen(bend.GuideMM, a.cfg.MaxSagMM)
-		worsen(bend.BushingSlopeRad, guides.SlopeLimitRad)
+		worsen("the guide shafts' sag", bend.GuideMM, a.cfg.MaxSagMM, "mm")
+		worsen("the guide shafts' slope at a bushing", 1000*bend.BushingSlopeRad, 1000*guides.SlopeLimitRad, "mrad")
 	}
-	return 100 * share
+	return worst
 }
 
 // SetStorageFault raises storage_fault with the given cause, or clears it for "".

@@ -25,7 +25,7 @@ import (
 	"github.com/twind/twind/twin/alarm"
 )
 
-// The catalogue's example, too fast from 16 s to 20 s.
+// The catalogue's example, too fast from 16 s to 20 s. Its alarm comes, is renewed with the top speed, and goes.
 const feeder = `
 node: lab
 axes:
@@ -181,7 +181,7 @@ func TestAStepOfTheClockOnlyMovesLabels(t *testing.T) {
 			}
 			return time.Now(), true
 		}})
-		if len(steady.changes) != 2 || !slices.Equal(stepped.changes, steady.changes) || len(stepped.samples) != len(steady.samples) {
+		if len(steady.changes) != 3 || !slices.Equal(stepped.changes, steady.changes) || len(stepped.samples) != len(steady.samples) {
 			t.Fatalf("alarms %q and %d samples, want %q and %d", stepped.changes, len(stepped.samples), steady.changes, len(steady.samples))
 		}
 		for i, got := range stepped.samples {
@@ -205,7 +205,7 @@ func TestASlowDiskDelaysNoAlarm(t *testing.T) {
 		}
 		return nil
 	}})
-	if want := runFor(t, 30*time.Second, Options{}).changes; len(want) != 2 || !slices.Equal(slow.changes, want) {
+	if want := runFor(t, 30*time.Second, Options{}).changes; len(want) != 3 || !slices.Equal(slow.changes, want) {
 		t.Errorf("alarms came at %q, want %q", slow.changes, want)
 	}
 }
@@ -222,7 +222,7 @@ func TestAFailingDiskIsAnAlarmAndOthersGoOn(t *testing.T) {
 	for _, change := range heard.changes {
 		got = append(got, strings.SplitN(change, " ", 2)[1])
 	}
-	if want := []string{"storage_fault true", "overspeed true", "overspeed false", "storage_fault false"}; !slices.Equal(got, want) {
+	if want := []string{"storage_fault true", "overspeed true", "overspeed true", "overspeed false", "storage_fault false"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", heard.changes, want)
 	}
 }

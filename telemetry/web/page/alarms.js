@@ -20,7 +20,7 @@ export function standing(alarm) {
 
 // A message is in the present tense, which an alarm that has ended must not seem to be.
 export function happening({ active, message }) {
-  return message && !active ? `When raised: ${message}` : sentence(message);
+  return message && !active ? `While active: ${message}` : sentence(message);
 }
 
 // Advice quotes commands between backticks.

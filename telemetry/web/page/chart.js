@@ -39,14 +39,14 @@ function trace(series, x, y, style) {
 // Labels stand clear of the data, in the right margin, and near ones give way downward.
 function limitLines(limits, y, right, withValues) {
   let labelY = -Infinity;
-  return limits.toReversed().map(({ name, value }) => {
+  return limits.toReversed().map(({ name, value, figure }) => {
     labelY = Math.max(y(value) + 4, labelY + 12);
     const label = withValues ? `${name} ${number(value, value < 50 && value % 1 ? 1 : 0)}` : name;
     return svg(
       "g",
       { class: "threshold" },
       svg("path", { d: `M${margin.left} ${y(value)}H${right + 3}` }),
-      svg("text", { x: right + 7, y: labelY }, label),
+      svg("text", { x: right + 7, y: labelY }, figure ?? label),
     );
   });
 }

@@ -13,7 +13,7 @@ function limitMark(limit, i, top, unit) {
   const mark = html(
     "span",
     { class: `limit ${i % 2 ? "below" : "above"}` },
-    html("small", {}, `${limit.name} `, html("b", {}, quantity(limit.value, unit))),
+    html("small", {}, `${limit.name} `, html("b", {}, limit.figure ?? quantity(limit.value, unit))),
   );
   mark.style.left = share(limit.value, top);
   mark.classList.toggle("early", limit.value < 0.45 * top);

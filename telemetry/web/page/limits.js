@@ -21,10 +21,11 @@ export function thrustLimits(design, state) {
   return ascending([...limits.filter((limit) => limit !== same), { name: same?.name ?? "Alarm", ...watched }]);
 }
 
-// In percent of the rated life used.
+// In percent of the rated life used. The config gives life_low as what is left, and so does its label.
 export function wearLimits(design) {
+  const left = design.limits.life_low;
   return [
-    { name: "Life low", alarm: "life_low", tone: "warning", value: 100 - design.limits.life_low },
+    { name: "Life low", alarm: "life_low", tone: "warning", value: 100 - left, figure: `${left}\u00a0% left` },
     { name: "Rated life", alarm: "life_exhausted", tone: "critical", value: 100 },
   ];
 }

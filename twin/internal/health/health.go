@@ -33,10 +33,11 @@ type Alarm struct {
 	alarm.Point
 	Row     *rules.Row
 	Since   time.Time // when Active last changed
-	Value   float64   // at that time
+	Value   float64   // while Active the worst that was published, else the one at which it cleared
 	Message string
 
 	announced bool // whether the log has it as raised; behind Active while shelved
+	worst     worst
 }
 
 // Saved is what an alarm keeps over a restart. Its JSON is a stored format.
@@ -77,6 +78,7 @@ func New(cfg Config, saved func(alarm.Name) Saved) *Stage {
 		}
 		a.Trigger = trigger.With(cfg.Settings[rule.Name])
 		a.Active, a.Unacknowledged = kept.Active, kept.Unacknowledged
+		a.worst.value = kept.Value
 		a.Shelved, a.ShelvedUntil = kept.ShelvedForS > 0, time.Duration(kept.ShelvedForS*float64(time.Second))
 		if a.Row.OnEdge {
 			s.onEdge = append(s.onEdge, a)
@@ -108,7 +110,9 @@ func (a *Alarm) Save(now time.Duration) (Saved, bool) {
 func (s *Stage) CheckEdge(now time.Duration, facts *rules.Facts) {
 	for _, a := range s.onEdge {
 		if value := a.Row.Value(facts); a.Update(now, value) {
-			s.changed(a, value, "")
+			s.changed(a, now, value, "", facts)
+		} else if a.Active {
+			a.keepWorst(value, facts)
 		}
 	}
 }
@@ -124,7 +128,10 @@ func (s *Stage) Check(now time.Duration, facts *rules.Facts) {
 			value = 1
 		}
 		if a.Update(now, value) {
-			s.changed(a, value, cause)
+			s.changed(a, now, value, cause, facts)
+		} else if a.Active && a.Row.Cause == nil {
+			a.keepWorst(value, facts)
+			s.publishWorst(a, now)
 		} else if a.Active && cause != "" && cause != a.Message {
 			a.Message = cause
 			s.cfg.Tell(a, Changed)
@@ -139,22 +146,30 @@ func (s *Stage) Check(now time.Duration, facts *rules.Facts) {
 func (s *Stage) Due() time.Duration {
 	due := time.Duration(math.MaxInt64)
 	for i := range s.alarms {
-		if a := &s.alarms[i]; a.Waiting() {
+		a := &s.alarms[i]
+		if a.Waiting() {
 			due = min(due, a.Due())
+		}
+		if a.hasWorsened() {
+			due = min(due, a.worst.quietUntil)
 		}
 	}
 	return due
 }
 
-func (s *Stage) changed(a *Alarm, value float64, cause string) {
+func (s *Stage) changed(a *Alarm, now time.Duration, value float64, cause string, facts *rules.Facts) {
 	a.Since = s.cfg.Wall().UTC()
+	switch {
+	case a.Active && a.Row.Cause != nil:
+		a.Message = cause
+	case a.Active:
+		a.worst = worst{value: value, facts: *facts}
+		s.showWorst(a, now)
+	case a.Row.Cause == nil && a.worst.value != a.Value:
+		s.showWorst(a, now) // the text outlasts the alarm
+	}
 	if !math.IsNaN(value) {
 		a.Value = value
-	}
-	if a.Active && a.Row.Text != nil {
-		a.Message = a.Row.Text(rules.Reading{Value: a.Value, Limit: a.Limit, Axis: s.cfg.Axis})
-	} else if a.Active {
-		a.Message = cause
 	}
 	s.cfg.Tell(a, Changed)
 	s.announce(a)

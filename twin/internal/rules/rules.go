@@ -14,12 +14,18 @@ type Facts struct {
 	SpeedRPM             float64 // one that the shaft has certainly reached
 	LifeLeftPercent      float64
 	ThrustN              float64
-	DeflectionPercent    float64 // the worst bend, as a share of its limit
+	Bend                 Bend    // the worst, by the share of its limit
 	SlipMM               float64 // of the last journey
 	GuideLifeLeftPercent float64
 	LeadDriftPercent     float64
 	// These give the cause in words, and are empty while all is well.
 	SensorFault, WearDoubt, StorageFault, TasksDue string
+}
+
+// Bend is a sag or a slope, and its limit.
+type Bend struct {
+	Percent, Limit float64
+	What, Unit     string // such as "the drive shaft's sag" and "mm"
 }
 
 // Class is a NAMUR NE 107 code.
@@ -73,4 +79,5 @@ type Deadband struct{ Fixed, Share float64 }
 type Reading struct {
 	Value, Limit float64
 	Axis         *physics.Axis
+	Facts        *Facts // at the moment of Value
 }

@@ -58,10 +58,11 @@ var Table = []Row{{
 	Name: "deflection", Severity: warning, Class: OutOfSpecification,
 	When:   "A bushing's slope passes its limit, or a sag passes `max_sag_mm`",
 	Advice: "Lighten the table, or stiffen the shafts: a larger diameter, a shorter span or a support rail.",
-	Unit:   "%", Value: func(f *Facts) float64 { return f.DeflectionPercent },
+	Unit:   "%", Value: func(f *Facts) float64 { return f.Bend.Percent },
 	Limit: Limit{Fixed: 100}, Deadband: Deadband{Fixed: 5}, OffDelay: time.Second,
 	Text: func(r Reading) string {
-		return fmt.Sprintf("a shaft's sag or a bushing's slope is at %.0f %% of its limit", r.Value)
+		b := r.Facts.Bend
+		return fmt.Sprintf("%s is %.3g %s, %.0f %% of its limit of %.3g %[3]s", b.What, b.Percent/100*b.Limit, b.Unit, r.Value, b.Limit)
 	},
 }, {
 	Name: "slip", Severity: warning, Class: OutOfSpecification,
