@@ -16,6 +16,9 @@ axes:
     friction: 0.01
     preload_n: 135           # the thrust that the bolts are set to
     duty: {max_speed_m_min: 12, cycles_per_min: 4}
+    # guides: {shaft: SN20, rail: SA20, bushing_spacing_mm: 200, rating_n: 863}  # rating_n: from the bushing's data sheet
+    # tasks:
+    #   - {name: wipe the shaft, every_km: 100, every_days: 90}  # whichever comes first
     sensors:
       backend: mock          # simulated; write gpio once the sensors are wired
       tacho: {pin: GPIO17, pulses_per_rev: 4}

@@ -59,7 +59,7 @@ func rootCommand() *cobra.Command {
 	group("Run", demoCommand(), initCommand(), runCommand())
 	group("Design", checkCommand(), sizeCommand(), beamCommand(), catalogCommand())
 	group("Commission", pinsCommand(), recordCommand(), replayCommand(), notifyCommand())
-	group("Maintain", statusCommand(), ackCommand(), serviceCommand(), backupCommand(), restoreCommand())
+	group("Maintain", statusCommand(), planCommand(), ackCommand(), serviceCommand(), backupCommand(), restoreCommand())
 	return root
 }
 

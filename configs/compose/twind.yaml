@@ -10,6 +10,8 @@ axes:
     external_force_n: 98
     preload_n: 135
     duty: {max_speed_m_min: 12, cycles_per_min: 4}
+    guides: {shaft: SN20, bushing_spacing_mm: 200, rail: SA20, rating_n: 863}
+    tasks: [{name: wipe the shaft, every_km: 100, every_days: 90}]
     sensors:
       backend: mock
       mock:
@@ -24,5 +26,6 @@ axes:
     mass_kg: 20
     external_force_n: 60
     duty: {max_speed_m_min: 15, cycles_per_min: 15}
-    guides: {shaft: SN25, bushing_spacing_mm: 100}
+    guides: {shaft: SN25, bushing_spacing_mm: 100, rating_n: 980, mass_above_mm: 60, mass_along_mm: 40}
+    tasks: [{name: oil the bushings, every_h: 500}]
     sensors: {backend: mock}

@@ -107,6 +107,57 @@ paths:
         "422": {description: The axis cannot obey. Nothing has changed., content: *error}
         "507": {description: The service is in effect but the disk has not taken it. Do not repeat it., content: *error}
 
+  /api/v1/schedule:
+    get:
+      operationId: listJobs
+      summary: Every part and task, in order of due date
+      parameters: [{$ref: "#/components/parameters/OnlyAxis"}]
+      responses:
+        "200":
+          description: Those with no date come last.
+          content:
+            application/json:
+              schema: {type: array, items: {$ref: "#/components/schemas/Job"}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NoAxis"}
+
+  /api/v1/schedule.ics:
+    get:
+      operationId: getCalendar
+      summary: The same as an iCalendar feed
+      parameters: [{$ref: "#/components/parameters/OnlyAxis"}]
+      responses:
+        "200":
+          description: An all-day event for each job that has a date.
+          content: {text/calendar: {}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NoAxis"}
+
+  /api/v1/plan:
+    get:
+      operationId: getPlan
+      summary: Whether each axis lasts so long, and what would get it there
+      parameters:
+        - {name: hours, in: query, description: Operating hours from now. Give this or until., schema: {type: number, exclusiveMinimum: 0}}
+        - {name: until, in: query, description: The start of this day in the daemon's time zone., schema: {type: string, format: date}}
+        - {name: hours_per_day, in: query, description: "With until. Default: as observed, else 24.", schema: {type: number, exclusiveMinimum: 0, maximum: 24}}
+        - {name: reliability, in: query, schema: {enum: [90, 95, 99], default: 90}}
+      responses:
+        "200":
+          description: As `twind plan --json` prints it.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [node, axes]
+                properties:
+                  node: {type: string}
+                  axes: {type: array, items: {$ref: "#/components/schemas/Plan"}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
   /api/v1/alarms:
     get:
       operationId: listOpenAlarms
@@ -174,6 +225,7 @@ components:
 
   parameters:
     Axis: {name: axis, in: path, required: true, schema: {type: string}}
+    OnlyAxis: {name: axis, in: query, description: Only this axis., schema: {type: string}}
 
   responses:
     State:
@@ -205,6 +257,53 @@ components:
         error: {type: string, description: What is wrong and how to mend it.}
 
     Count: {type: integer, minimum: 0}
+
+    Figure: {type: [number, "null"], minimum: 0}
+
+    Job:
+      type: object
+      required: [axis, kind, name, used, due, remaining_km, remaining_h, remaining_days]
+      properties:
+        axis: {type: string}
+        kind: {enum: [screw, guides, task]}
+        name: {type: string}
+        used: {$ref: "#/components/schemas/Figure", description: "Of the rated life, or of the task's nearest interval. At 1 it is due."}
+        due: {type: [string, "null"], format: date, description: "In UTC, at the recent use a day. Today if overdue."}
+        remaining_km: {$ref: "#/components/schemas/Figure"}
+        remaining_h: {$ref: "#/components/schemas/Figure"}
+        remaining_days: {$ref: "#/components/schemas/Figure", description: Of a task's every_days.}
+        note: {type: string, description: Why the figures may be off.}
+        every_km: {type: number}
+        every_h: {type: number}
+        every_days: {type: number}
+        since: {type: string, format: date, description: The day that a task's intervals count from.}
+        done_by: {type: string, description: Who last did the task. Absent until it is first done.}
+
+    Plan:
+      type: object
+      required: [axis, screw, hours, lasts, max_preload_n, max_cycles_per_min, smallest_screw, verdict, advice, notes]
+      properties:
+        axis: {type: string}
+        screw: {type: string}
+        design: {type: string, description: Equal for equal mechanics.}
+        hours: {type: number, description: The operating hours to last.}
+        hours_per_day: {$ref: "#/components/schemas/Figure", description: What turned a date into hours.}
+        reliability_percent: {enum: [90, 95, 99]}
+        life_used: {$ref: "#/components/schemas/Figure"}
+        guide_life_used: {$ref: "#/components/schemas/Figure"}
+        preload_n: {type: number}
+        required_thrust_n: {type: number}
+        cycles_per_min: {$ref: "#/components/schemas/Figure", description: The mean speed as full strokes out and back.}
+        lasts: {type: [boolean, "null"], description: Null without the wear or a mean speed.}
+        lasts_at_percent: {enum: [90, 95, 99, null], description: The highest reliability at which it lasts.}
+        remaining_h: {$ref: "#/components/schemas/Figure", description: Of the screw at this reliability.}
+        guide_remaining_h: {$ref: "#/components/schemas/Figure"}
+        max_preload_n: {$ref: "#/components/schemas/Figure", description: "With which the screw lasts, all else unchanged. Null if that is below the required thrust."}
+        max_cycles_per_min: {$ref: "#/components/schemas/Figure", description: "With which screw and bushings last, all else unchanged."}
+        smallest_screw: {type: [string, "null"], description: A new one that lasts. Sought only if the present one does not.}
+        verdict: {type: string}
+        advice: {type: array, items: {type: string}, description: Any one of these is enough.}
+        notes: {type: array, items: {type: string}}
 
     Health:
       type: object

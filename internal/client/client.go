@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/design"
 	"github.com/twind/twind/twin"
 )
 
@@ -54,6 +55,14 @@ func New(address string, token configs.Secret) (*Client, error) {
 		Transport:     &http.Transport{DisableKeepAlives: true, DialContext: (&net.Dialer{Timeout: patience}).DialContext},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}, nil
+}
+
+// Plan asks whether the daemon's axes last.
+func (c *Client) Plan(ctx context.Context, q design.Question) (plans design.Plans, err error) {
+	asking := Client{base: new(*c.base), http: c.http}
+	asking.base.RawQuery = url.Values{"hours": {q.Hours}, "until": {q.Until}, "hours_per_day": {q.HoursPerDay}, "reliability": {q.Reliability}}.Encode()
+	err = asking.call(ctx, http.MethodGet, nil, &plans, "plan")
+	return plans, err
 }
 
 // Do carries out a command, and gives the axis as it then is.

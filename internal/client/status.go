@@ -77,6 +77,10 @@ func (s Status) AxisTable() string {
 		{"axis", "status", "position", "speed", "life used", "run", "left", "replace by", "wear"},
 		{"", "", "mm", "rpm", "%", "h", "h", "", ""},
 	}
+	withGuides := slices.ContainsFunc(s.Axes, func(state twin.State) bool { return !math.IsNaN(state.GuideLifeUsed) })
+	if withGuides {
+		axes[0], axes[1] = append(axes[0], "bushings used"), append(axes[1], "%")
+	}
 	for _, state := range s.Axes {
 		name, date := state.Axis, "-"
 		if state.Simulated {
@@ -87,6 +91,9 @@ func (s Status) AxisTable() string {
 		}
 		axes.Add(name, statusWords[state.Status], figure(state.PositionMM, 0), figure(state.SpeedRPM, 0),
 			figure(100*state.LifeUsed, 1), figure(state.OperatingH, 0), figure(state.RemainingH, 0), date, string(state.WearQuality))
+		if last := &axes[len(axes)-1]; withGuides {
+			*last = append(*last, figure(100*state.GuideLifeUsed, 1))
+		}
 	}
 	return axes.String() + s.wearNotes()
 }

@@ -28,6 +28,12 @@ func (n Number) MarshalJSON() ([]byte, error) {
 	return json.Marshal(float64(n))
 }
 
+// UnmarshalJSON reads null as unknown.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	*n = Number(unknown)
+	return json.Unmarshal(data, (*float64)(n))
+}
+
 // Verdict is how a figure stands to its limit. A figure with no limit has none.
 type Verdict string
 

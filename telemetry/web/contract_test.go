@@ -97,6 +97,8 @@ func TestEveryAnswerInTheContractIsReal(t *testing.T) {
 		`{"action": "acknowledge"}`, `{"action": "shelve", "alarm": "slip", "duration_s": 60}`, `{"action": "unshelve", "alarm": "slip"}`,
 		`{"action": "shelve", "alarm": "overspeed", "duration_s": 60}`, adjustment,
 		`{"action": "set-wear", "operating_h": 4000, "by": "a", "note": "b"}`, `{"action": "replace", "by": "a", "note": "b"}`,
+		`{"action": "set-guide-wear", "life_used": 0.9, "by": "a", "note": "b"}`, `{"action": "replace-guides", "by": "a", "note": "b"}`,
+		`{"action": "done", "task": "wipe", "by": "a", "note": "b"}`,
 	} {
 		c.validate(operationPointer("POST /api/v1/axes/{axis}/actions")+"/requestBody/content/application~1json/schema", []byte(command))
 		c.check(s, 200, actOnFeeder, command)
@@ -112,7 +114,7 @@ func TestEveryAnswerInTheContractIsReal(t *testing.T) {
 	broken.backup = func(io.Writer) error { return broken.broken }
 	for _, operation := range operations {
 		line := strings.Replace(operation, "{axis}", "feeder", 1)
-		c.check(s, 200, line, adjustment)
+		c.check(s, 200, strings.Replace(line, "/plan", "/plan?hours=9000", 1), adjustment)
 		c.check(s, 403, line, adjustment, "Host: other.example")
 		if line != operation {
 			c.check(s, 404, strings.Replace(operation, "{axis}", "nothing", 1), adjustment)
@@ -125,6 +127,12 @@ func TestEveryAnswerInTheContractIsReal(t *testing.T) {
 		c.check(s, 400, line+"?x", "")
 		c.check(broken, 500, line, "")
 	}
+	for _, line := range []string{"GET /api/v1/schedule", "GET /api/v1/schedule.ics"} {
+		c.check(s, 400, line+"?x", "")
+		c.check(s, 404, line+"?axis=none", "")
+	}
+	c.check(s, 200, "GET /api/v1/plan?until=2200-01-01&reliability=99", "")
+	c.check(s, 400, "GET /api/v1/plan", "")
 	c.check(broken, 500, "POST /api/v1/backup", "")
 	broken.broken = telemetry.ErrNotSaved
 	c.check(broken, 507, actOnFeeder, adjustment)

@@ -23,10 +23,19 @@ type design struct {
 	Markers    []marker         `json:"markers"`
 	// SagMM is the drive shaft's line, at even steps along the span, for the
 	// table at even steps along the stroke.
-	SagMM [][]float32 `json:"sag_mm"`
+	SagMM  [][]float32 `json:"sag_mm"`
+	Guides *guides     `json:"guides,omitempty"`
 	// Limits are those that the alarms watch, in their own units.
 	Limits        map[alarm.Name]*float64 `json:"limits"`
 	Reliabilities []reliability           `json:"reliabilities"`
+}
+
+type guides struct {
+	Shaft            string  `json:"shaft"`
+	Count            int     `json:"count"`
+	BushingSpacingMM float64 `json:"bushing_spacing_mm"`
+	OnRail           bool    `json:"on_rail"`
+	Rated            bool    `json:"rated"`
 }
 
 type marker struct {
@@ -46,6 +55,9 @@ func designOf(cfg *twin.Config, alarms []twin.Alarm) *design {
 		Markers: []marker{}, SagMM: sagLines(m), Limits: map[alarm.Name]*float64{}}
 	for _, each := range cfg.Sensors.Markers {
 		d.Markers = append(d.Markers, marker{each.Name, each.AtMM})
+	}
+	if g := m.Guides; g != nil {
+		d.Guides = &guides{g.Shaft.Name, g.Count, g.BushingSpacingMM, g.OnRail, m.RatedBushings()}
 	}
 	for _, a := range alarms {
 		d.Limits[a.Name] = a.Limit

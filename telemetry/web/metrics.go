@@ -52,6 +52,16 @@ func (c collector) collectAxes(out chan<- prometheus.Metric) {
 	for _, field := range figures {
 		collectField(out, &field, states)
 	}
+	tasks := family(out, gauge, "task_progress_ratio", "How much of a task's nearest interval has gone; at 1 it is due.", "axis", "task")
+	for i := range c.cfg.Axes {
+		if axis := &c.cfg.Axes[i]; len(axis.Tasks) > 0 {
+			for _, job := range c.jobsOf(axis.Name) {
+				if job.Kind == twin.TaskJob {
+					tasks(or(job.Used, math.NaN()), job.Axis, job.Name)
+				}
+			}
+		}
+	}
 	alarms := family(out, gauge, "alarm_open", "1 for each alarm that needs or has a person's attention, by its state.", "axis", "alarm", "severity", "state")
 	for i := range states {
 		for _, a := range c.openAlarms(states[i].Axis) {

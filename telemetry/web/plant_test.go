@@ -39,6 +39,8 @@ axes:
     external_force_n: 98
     duty: {max_speed_m_min: 14, cycles_per_min: 4}
     sensors: {backend: mock}
+    guides: {shaft: SN20, bushing_spacing_mm: 200, rail: true, rating_n: 863}
+    tasks: [{name: wipe, every_km: 100, every_h: 500}, {name: 'Öl; Fett, C:\x 给导轨和丝杠加润滑油，然后检查所有的螺栓是否拧紧', every_days: 30}]
   - <<: *axis
     name: 'Z "2" <&> 50%?'
     radial_load_n: 20
@@ -78,6 +80,12 @@ func (p *plant) Alarms(name string) []twin.Alarm {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.axes[name].Alarms()
+}
+
+func (p *plant) Schedule(name string) []twin.Job {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.axes[name].Schedule()
 }
 
 func (p *plant) Do(name string, command twin.Command) error {

@@ -19,6 +19,11 @@ const services = [
   ["add-wear", "Add wear", "For wear that twind did not see, such as that since a restored backup."],
 ];
 
+const guideServices = [
+  ["replace-guides", "Replaced the guide bushings", "Their wear starts again from zero. The screw's is kept."],
+  ["set-guide-wear", "Set the bushings' wear", "For bushings that are older or newer than twind takes them to be."],
+];
+
 const measures = { operating_h: "Operating hours", revolutions: "Revolutions", life_used: "Rated lives (0.4 is 40 %)" };
 
 function wearFields() {
@@ -28,10 +33,15 @@ function wearFields() {
   return html("fieldset", { class: "pair", hidden: true, disabled: true }, field("Wear", amount), field("In", measure));
 }
 
-function serviceFields() {
+function serviceFields(withGuides) {
   const wear = wearFields();
-  const onchange = ({ target }) => (wear.hidden = wear.disabled = !target.value.endsWith("-wear"));
-  const choices = services.map(([value, name, effect]) =>
+  const lives = html("input", { name: "life_used", type: "number", min: 0, step: "any", required: true });
+  const guideWear = html("fieldset", { hidden: true, disabled: true }, field(measures.life_used, lives));
+  function onchange({ target }) {
+    wear.hidden = wear.disabled = !["set-wear", "add-wear"].includes(target.value);
+    guideWear.hidden = guideWear.disabled = target.value !== "set-guide-wear";
+  }
+  const choices = [...services, ...(withGuides ? guideServices : [])].map(([value, name, effect]) =>
     html(
       "label",
       { class: "choice" },
@@ -39,7 +49,8 @@ function serviceFields() {
       html("span", {}, name, html("small", {}, effect)),
     ),
   );
-  return [html("fieldset", { onchange }, html("legend", {}, "What was done"), choices), wear, who(true), why(true)];
+  const what = html("fieldset", { onchange }, html("legend", {}, "What was done"), choices);
+  return [what, wear, guideWear, who(true), why(true)];
 }
 
 function shelveFields() {
@@ -54,7 +65,7 @@ function shelveFields() {
   ];
 }
 
-export function operator(axis, access, done) {
+export function operator(axis, access, done, withGuides = false) {
   async function send({ token: secret = token.get(), ...command }) {
     if (command.action === "add-wear") Object.assign(command, { action: "set-wear", add: true });
     await act(axis, command, secret);
@@ -119,6 +130,8 @@ export function operator(axis, access, done) {
     acknowledge: atOnce("acknowledge"),
     unshelve: atOnce("unshelve"),
     shelve: (alarm) => ask(`${title(alarm)} on ${axis}`, "Shelve", { action: "shelve", alarm }, shelveFields()),
-    service: () => ask(`Service on ${axis}`, "Log the service", {}, serviceFields()),
+    service: () => ask(`Service on ${axis}`, "Log the service", {}, serviceFields(withGuides)),
+    tickOff: (task) =>
+      ask(`${sentence(task)} on ${axis}`, "Tick off", { action: "done", task }, [who(true), why(true)]),
   };
 }

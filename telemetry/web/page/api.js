@@ -24,6 +24,10 @@ export function history(axis, spanS) {
   return request(address(`axes/${encodeURIComponent(axis)}/history`, { span_s: spanS }));
 }
 
+export const schedule = (axis) => request(address("schedule", { axis }));
+
+export const plan = (question) => request(address("plan", question));
+
 export function act(axis, command, token) {
   const headers = { "Content-Type": "application/json" };
   // Authorization is left to the login of a proxy.

@@ -8,6 +8,7 @@ import { drawing } from "./drawing.js";
 import { eventTable } from "./event-table.js";
 import { quantity } from "./format.js";
 import { speedGauge, thrustGauge } from "./gauges.js";
+import { jobTable } from "./jobs.js";
 import { lifeCard } from "./life.js";
 import { simulatedTag, statusSign } from "./signs.js";
 import { trends } from "./trends.js";
@@ -25,7 +26,9 @@ export function describe(design) {
 
 export function axisView(axis, { design, rules, access }) {
   const log = eventTable(() => ({ axis }), { pageSize: 6 });
-  const actions = access === "read-only" ? null : operator(axis, access, log.reload);
+  const jobs = jobTable(axis, access, log.reload);
+  const reload = () => (log.reload(), jobs.reload());
+  const actions = access === "read-only" ? null : operator(axis, access, reload, design.guides?.rated);
   const signs = html("span", { class: "signs" });
   const showSigns = whenChanged(signs, ([status, simulated]) => [statusSign(status), simulated && simulatedTag()]);
   const alarms = alarmList(rules, actions, log.reload);
@@ -60,6 +63,12 @@ export function axisView(axis, { design, rules, access }) {
     alarms.element,
     picture.element,
     html("div", { class: "figures" }, speed.element, thrust.element, life.element),
+    html(
+      "section",
+      { class: "card flush upkeep" },
+      html("header", {}, html("h2", {}, "Parts and tasks"), html("a", { href: "#/plan" }, "Whole plan")),
+      jobs.element,
+    ),
     past.element,
     html(
       "section",
@@ -76,7 +85,7 @@ export function axisView(axis, { design, rules, access }) {
 
   function update(frame) {
     showSigns([frame.state.status, frame.state.simulated]);
-    for (const part of [alarms, picture, speed, thrust, life, past, log]) part.update(frame);
+    for (const part of [alarms, picture, speed, thrust, life, jobs, past, log]) part.update(frame);
   }
   return { element, update };
 }

@@ -1,10 +1,11 @@
-// The axis from the side: supports, the sagging shaft, the nut with its table, and the markers.
+// The axis from the side: supports, the sagging shaft, the nut with its table, the guides and the markers.
 
 import { facts, html, onWidth, setText, svg, whenChanged } from "./dom.js";
 import { number, quantity } from "./format.js";
 import { clamp, linear, roundUp, ticks } from "./scale.js";
 
 const shaftY = 52;
+const guideY = 13;
 const floorY = 124;
 const height = 178;
 const deepestSag = 26;
@@ -27,13 +28,36 @@ function support(kind, x, outward) {
   return svg("g", place, svg("path", { d: `M0-26h18V${floor}H0z` }), svg("path", { d: hatching, class: "hatching" }));
 }
 
-function nut() {
+// The nearest guide, drawn straight above the drive shaft, and the table's bushings on it.
+function guide({ shaft, count, bushing_spacing_mm, on_rail }, [from, to], pixelsPerMM) {
+  const half = (bushing_spacing_mm * pixelsPerMM) / 2;
+  const bushing = (x) => svg("rect", { x: x - 9, y: -8, width: 18, height: 16, rx: 3 });
+  const ends = `M${from} ${guideY - 8}v16M${to} ${guideY - 8}v16`;
+  return {
+    fixed: svg(
+      "g",
+      { class: "guide" },
+      svg("title", {}, `Guides: ${count} × ${shaft}${on_rail ? ", on rails" : ""}`),
+      svg("path", { d: `M${from} ${guideY}H${to}${ends}` }),
+      on_rail && svg("path", { d: `M${from} ${guideY + 5}H${to}`, class: "rail" }),
+    ),
+    moving: svg(
+      "g",
+      { class: "carriage" },
+      svg("path", { d: `M${-half - 14} -13H${half + 14}v5H${-half - 14}z` }),
+      svg("path", { d: `M-3-9h6V${shaftY - guideY}h-6z` }),
+      (half ? [-half, half] : [0]).map(bushing),
+    ),
+  };
+}
+
+function nut(withTable) {
   return svg(
     "g",
     { class: "nut" },
     svg("rect", { x: -21, y: -17, width: 42, height: 34, rx: 4 }),
     svg("path", { d: "M-14 10l5-20M-2.5 10l5-20M9 10l5-20", class: "bearings" }),
-    svg("rect", { x: -32, y: -27, width: 64, height: 8, rx: 2 }),
+    withTable && svg("rect", { x: -32, y: -27, width: 64, height: 8, rx: 2 }),
   );
 }
 
@@ -87,14 +111,17 @@ function scene(canvas, caption, design, width) {
 
   const [first, second] = design.mounting.split("-");
   const shaft = svg("path", { class: "shaft" });
-  const table = nut();
+  const table = nut(!design.guides);
+  const guides = design.guides && guide(design.guides, [alongSpan(0), alongSpan(design.span_mm)], pixelsPerMM);
+  const top = guides ? -4 : 14;
   const pointer = svg("path", { class: "pointer", d: `M0 ${floorY + 1}l5 9H-5z` });
   const crowded = (m) => design.markers.some((other) => other.at_mm < m.at_mm && xOf(m.at_mm) - xOf(other.at_mm) < 50);
   const markers = design.markers.map((m) => marker(m, xOf(m.at_mm), !crowded(m)));
-  canvas.setAttribute("viewBox", `0 14 ${width} ${height - 14}`);
+  canvas.setAttribute("viewBox", `0 ${top} ${width} ${height - top}`);
   const centre = svg("path", { class: "centre", d: `M${alongSpan(0)} ${shaftY}H${alongSpan(design.span_mm)}` });
   const supports = [support(first, alongSpan(0), -1), support(second, alongSpan(design.span_mm), 1)];
-  canvas.replaceChildren(svg("g", {}, ruler(design, xOf, width), centre, shaft, supports, markers, table, pointer));
+  const still = [ruler(design, xOf, width), centre, shaft, ...supports, guides?.fixed, ...markers];
+  canvas.replaceChildren(svg("g", {}, still, guides?.moving, table, pointer));
 
   return (state) => {
     const positionMM = clamp(
@@ -112,6 +139,7 @@ function scene(canvas, caption, design, width) {
     shaft.setAttribute("d", `M${points.join("L")}`);
     const nutY = yOf(between(sagMM, (design.offset_mm + positionMM) / design.span_mm));
     table.style.transform = `translate(${xOf(positionMM)}px, ${nutY}px) scale(${clamp(width / 600, 0.65, 1)})`;
+    if (guides) guides.moving.style.transform = `translate(${xOf(positionMM)}px, ${guideY}px)`;
     pointer.style.transform = `translateX(${xOf(positionMM)}px)`;
     canvas.classList.toggle("unplaced", state.position_mm == null);
     markers.forEach((element, i) => element.classList.toggle("lit", ((state.marker_word >>> i) & 1) === 1));

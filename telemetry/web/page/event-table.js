@@ -5,7 +5,13 @@ import { headerRow, html, setText, whenChanged } from "./dom.js";
 import { moment, percent, quantity, sentence, title } from "./format.js";
 import { icon } from "./signs.js";
 
-const services = { replace: "Screw replaced", adjust: "Adjusted", "set-wear": "Wear set" };
+const screwServices = { replace: "Screw replaced", adjust: "Adjusted", "set-wear": "Wear set" };
+const services = {
+  ...screwServices,
+  "replace-guides": "Bushings replaced",
+  "set-guide-wear": "Bushings' wear set",
+  done: "Task done",
+};
 
 export function eventName({ kind, alarm, action }) {
   if (alarm) return `${title(alarm)} ${kind}`;
@@ -30,7 +36,7 @@ function eventRow(event, withAxis) {
       { class: "details" },
       sentence(event.message),
       remark(event) && html("small", { class: "remark" }, remark(event)),
-      event.before && html("small", {}, record(event.before)),
+      event.before && event.action in screwServices && html("small", {}, record(event.before)),
     ),
   );
 }

@@ -9,6 +9,7 @@ import { html } from "./dom.js";
 import { eventsView } from "./events.js";
 import { follow } from "./live.js";
 import { overview } from "./overview.js";
+import { planView } from "./plan.js";
 import { reportView } from "./report.js";
 
 const main = document.querySelector("main");
@@ -18,6 +19,7 @@ function route() {
   const [, section, name = "", part] = location.hash.split("/");
   const axis = new URLSearchParams(`axis=${name}`).get("axis"); // decodes, and never throws
   if (section === "events") return { title: "Events", section: "#/events", view: (hello) => eventsView(axis, hello) };
+  if (section === "plan") return { title: "Plan", section: "#/plan", view: planView };
   if (section !== "axis" || !axis) return { title: "Axes", section: "#/", view: overview };
   const view = part === "report" ? reportView : axisView;
   return { title: axis, section: "#/", axis, view: (hello) => (hello.design ? view : missing)(axis, hello) };
