@@ -238,3 +238,16 @@ func TestATaskFallsDueOnAnAxisAtRest(t *testing.T) {
 	m.wantLog("raised service_due")
 	near(t, "the day", m.events[0].At.Hours()/24, 90, 0.01)
 }
+
+func TestTheHoursADayCountNightsAndOutliveAnOlderStore(t *testing.T) {
+	m := newMachine(t, working, tacho, ends).run(20 * cycle)
+	m.idle(15 * time.Minute)
+	near(t, "the share", m.State().OperatingShare, 0.25, 0.003)
+	m.do(twin.Command{Action: twin.SetWear, OperatingH: new(100.0), Add: true})
+	m.do(twin.Command{Action: twin.Replace})
+	near(t, "after services", m.State().OperatingShare, 0.25, 0.003)
+	older := m.Memory()
+	older.Usage.CalendarH = 0
+	m.boot(older)
+	near(t, "from a store without it", m.State().OperatingShare, 0.25, 0.003)
+}

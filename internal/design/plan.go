@@ -226,7 +226,10 @@ func (p *planner) judge() {
 
 	screwRev, guideRev := p.leftRev(p.share)
 	if p.Lasts = new(p.reaches(min(screwRev, guideRev))); *p.Lasts {
-		p.Verdict = fmt.Sprintf("It lasts %s h at %d %% reliability.", p.Hours, *p.LastsAtPercent)
+		p.Verdict = fmt.Sprintf("It lasts %s h at %d %% reliability.", p.Hours, p.ReliabilityPercent)
+		if *p.LastsAtPercent > p.ReliabilityPercent {
+			p.Verdict += fmt.Sprintf(" It even does at %d %%.", *p.LastsAtPercent)
+		}
 		return
 	}
 	p.Verdict = fmt.Sprintf("It does not last %s h at %d %% reliability.", p.Hours, p.ReliabilityPercent)

@@ -68,8 +68,8 @@ func (s *Store) mostUnsavedSamples() int {
 
 // differ compares what was observed, and not the forecasts, which drift with time alone.
 func differ(a, b *twin.State) bool {
-	observed := func(s *twin.State) [9]float64 {
-		return [...]float64{s.PositionMM, s.VelocityMMS, s.SpeedRPM, s.PeakSpeedRPM, s.ThrustN, s.PeakThrustN, s.Revolutions, s.LifeUsed, s.SlipMM}
+	observed := func(s *twin.State) [10]float64 {
+		return [...]float64{s.PositionMM, s.VelocityMMS, s.SpeedRPM, s.PeakSpeedRPM, s.ThrustN, s.PeakThrustN, s.Revolutions, s.LifeUsed, s.SlipMM, s.GuideLifeUsed}
 	}
 	was := observed(a)
 	for i, is := range observed(b) {

@@ -45,7 +45,8 @@ func (s *Server) calendar(w http.ResponseWriter, r *http.Request) error {
 func describeJob(job twin.Job) (summary, description string) {
 	summary, of := job.Axis+": "+job.Name, "its interval"
 	if job.Kind != twin.TaskJob {
-		summary, of = job.Axis+": replace the "+job.Name, "the rated life, which 90 % of such parts reach,"
+		part := map[string]string{twin.ScrewJob: "screw, "}[job.Kind] + job.Name
+		summary, of = job.Axis+": replace the "+part, "the rated life, which 90 % of such parts reach,"
 	}
 	description = fmt.Sprintf("%.0f %% of %s is used. The date follows the recent use, and moves with it.", 100*or(job.Used, 0), of)
 	if job.Note != "" {

@@ -33,6 +33,7 @@ type design struct {
 type guides struct {
 	Shaft            string  `json:"shaft"`
 	Count            int     `json:"count"`
+	SpanMM           float64 `json:"span_mm"`
 	BushingSpacingMM float64 `json:"bushing_spacing_mm"`
 	OnRail           bool    `json:"on_rail"`
 	Rated            bool    `json:"rated"`
@@ -57,7 +58,7 @@ func designOf(cfg *twin.Config, alarms []twin.Alarm) *design {
 		d.Markers = append(d.Markers, marker{each.Name, each.AtMM})
 	}
 	if g := m.Guides; g != nil {
-		d.Guides = &guides{g.Shaft.Name, g.Count, g.BushingSpacingMM, g.OnRail, m.RatedBushings()}
+		d.Guides = &guides{g.Shaft.Name, g.Count, g.SpanMM, g.BushingSpacingMM, g.OnRail, m.RatedBushings()}
 	}
 	for _, a := range alarms {
 		d.Limits[a.Name] = a.Limit

@@ -92,7 +92,12 @@ function ruler(design, xOf, width) {
 
 // Draws what stands still, and returns the function that moves the rest.
 function scene(canvas, caption, design, width) {
-  const alongSpan = linear([0, design.span_mm], [supportRoom, width - supportRoom]);
+  const guideMM = design.guides?.span_mm ?? 0;
+  const guideEnds = [(design.span_mm - guideMM) / 2, (design.span_mm + guideMM) / 2];
+  const alongSpan = linear(
+    [Math.min(guideEnds[0], 0), Math.max(guideEnds[1], design.span_mm)],
+    [supportRoom, width - supportRoom],
+  );
   const xOf = (positionMM) => alongSpan(design.offset_mm + positionMM);
   const pixelsPerMM = alongSpan(1) - alongSpan(0);
   const worstMM = Math.max(...design.sag_mm.flat().map(Math.abs));
@@ -112,7 +117,7 @@ function scene(canvas, caption, design, width) {
   const [first, second] = design.mounting.split("-");
   const shaft = svg("path", { class: "shaft" });
   const table = nut(!design.guides);
-  const guides = design.guides && guide(design.guides, [alongSpan(0), alongSpan(design.span_mm)], pixelsPerMM);
+  const guides = design.guides && guide(design.guides, guideEnds.map(alongSpan), pixelsPerMM);
   const top = guides ? -4 : 14;
   const pointer = svg("path", { class: "pointer", d: `M0 ${floorY + 1}l5 9H-5z` });
   const crowded = (m) => design.markers.some((other) => other.at_mm < m.at_mm && xOf(m.at_mm) - xOf(other.at_mm) < 50);

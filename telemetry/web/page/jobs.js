@@ -27,13 +27,13 @@ function words(job, now) {
   const last = job.done_by ? `Last done ${since} by ${job.done_by}` : `Counted since ${since}`;
   const today = now.slice(0, 10);
   return {
-    name: sentence(isTask ? job.name : `replace the ${job.name}`),
+    name: sentence(isTask ? job.name : `replace the ${job.kind === "screw" ? "screw, " : ""}${job.name}`),
     about: isTask
       ? `Every ${amounts(job.every_km, job.every_h, job.every_days, exactly)}. ${last}.`
       : "At the rated life.",
     note: sentence(job.note),
-    // Rounded down, so that 100 % is due.
-    used: job.used == null ? null : Math.floor(100 * job.used) / 100,
+    // Only what is due reads 100 %.
+    used: job.used == null ? null : Math.min(Math.round(1000 * job.used), due ? Infinity : 999) / 1000,
     left: due ? "" : amounts(job.remaining_km, job.remaining_h, job.remaining_days, roughly),
     date: due ? "Due now" : job.due ? calendarDate(job.due) : "No date yet",
     when: due || !job.due ? "" : job.due <= today ? "today" : fromNow(job.due, today),
@@ -48,7 +48,7 @@ function meter(used) {
 }
 
 function jobRow({ axis, kind, name }, withAxis, tickOff) {
-  const [date, what, used, left] = ["date", "job", "used", "rest"].map((name) => html("td", { class: name }));
+  const [date, what, used, left] = ["date", "job", "used", "rest"].map((column) => html("td", { class: column }));
   const label = `Tick off ${name} on ${axis}`;
   const button = html(
     "button",
@@ -71,7 +71,7 @@ function jobRow({ axis, kind, name }, withAxis, tickOff) {
       html("small", {}, w.when),
     ]),
     whenChanged(what, (w) => [html("b", {}, w.name), html("small", {}, w.about), w.note && html("small", {}, w.note)]),
-    whenChanged(used, (w) => (w.used == null ? unknown : [meter(w.used), percent(w.used)])),
+    whenChanged(used, (w) => (w.used == null ? unknown : [meter(w.used), percent(w.used, 1)])),
     whenChanged(left, (w) => w.left),
   ];
   return { element, show: (job, now) => cells.forEach((fill) => fill(words(job, now))) };
@@ -83,7 +83,7 @@ export function jobTable(axis, access, done = () => {}) {
   const problem = html("p", { class: "error" });
   const rows = new Map();
   const ticked = () => (loader.now(), done());
-  const tickOff = access !== "read-only" && ((axis, task) => operator(axis, access, ticked).tickOff(task));
+  const tickOff = access !== "read-only" && ((owner, task) => operator(owner, access, ticked).tickOff(task));
   let now;
 
   function row(job) {

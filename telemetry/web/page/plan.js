@@ -38,7 +38,7 @@ function question() {
   const hours = html("input", { name: "hours", type: "number", min: 0, step: "any" });
   const until = html("input", { name: "until", type: "date", max: "9999-12-31" });
   const perDay = html("input", { name: "hours_per_day", type: "number", min: 0, max: 24, step: "any" });
-  perDay.placeholder = "as lately";
+  perDay.placeholder = "as observed";
   // Hours and a date are two ways to say the same.
   hours.oninput = () => (until.value = perDay.value = "");
   until.oninput = perDay.oninput = () => (hours.value = "");

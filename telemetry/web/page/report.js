@@ -86,7 +86,12 @@ async function sheet(axis, { design, rules, node, version }, { state, alarms }) 
         statusSign(state.status),
         state.simulated && simulatedTag(),
       ),
-      html("p", { class: "muted" }, describe(design)),
+      html(
+        "p",
+        { class: "muted" },
+        describe(design),
+        state.guide_life_used != null && ` · bushings ${percent(state.guide_life_used, 1)} used`,
+      ),
     ),
     figures(design, state, past),
     wearNote(state),
