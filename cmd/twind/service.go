@@ -21,7 +21,7 @@ func serviceCommand() *cobra.Command {
 		},
 	}
 	cmd.AddCommand(
-		serviceAction(&twin.Command{Action: twin.Done}, "Tick a task off; its intervals start again", "--note 'as planned' 'wipe the shaft'"),
+		serviceAction(&twin.Command{Action: twin.Done}, "Tick a task off; its intervals start again", "--note 'very dusty'"),
 		serviceAction(&twin.Command{Action: twin.Replace}, "Log a new screw; the old one's record stays in the log", "--note 'reached its rated life'"),
 		serviceAction(&twin.Command{Action: twin.Adjust}, "Log an adjustment; wear is kept and the lead is learned anew", "--note 'bolts tightened evenly'"),
 		setWearCommand(),
@@ -67,6 +67,7 @@ func serviceAction(command *twin.Command, short, example string) *cobra.Command 
 	}
 	if command.Action == twin.Done {
 		cmd.Use, cmd.Args = "done AXIS TASK --by WHO --note WHY", takes(2, math.MaxInt)
+		cmd.Example = strings.Replace(cmd.Example, "feeder", "feeder 'wipe the shaft'", 1)
 	}
 	whoAndWhyFlags(cmd, command, " (required)")
 	return onDaemon(cmd, func(daemon *client.Client, args []string) error {

@@ -309,12 +309,13 @@ func (p Plans) String() string {
 }
 
 func (p Plan) String() string {
+	used := func(share Number) string { return cmp.Or(percent(Number(math.Round(float64(share)*1000)/10)), "-") }
 	rows := table.Table{{"", "now", "at most", ""}}
 	rows.Add("preload", p.PreloadN.String(), p.MaxPreloadN.String(), "N")
 	rows.Add("cycles", p.CyclesPerMin.String(), p.MaxCyclesPerMin.String(), "/min")
-	rows.Add(fmt.Sprintf("%s, %s used, lasts", p.Screw, cmp.Or(percent(100*p.LifeUsed), "-")), p.RemainingH.String(), "", "h")
+	rows.Add(fmt.Sprintf("%s, %s used, lasts", p.Screw, used(p.LifeUsed)), p.RemainingH.String(), "", "h")
 	if p.GuideLifeUsed.known() {
-		rows.Add(fmt.Sprintf("bushings, %s used, last", percent(100*p.GuideLifeUsed)), p.GuideRemainingH.String(), "", "h")
+		rows.Add(fmt.Sprintf("bushings, %s used, last", used(p.GuideLifeUsed)), p.GuideRemainingH.String(), "", "h")
 	}
 	text := table.Wrap("", p.Axis+": "+p.Verdict) + "\n" + rows.String() + "\n"
 	if len(p.Advice) > 0 {
