@@ -101,8 +101,10 @@ func TestThePlanViewTicksOffAndAdvises(t *testing.T) {
 	daemon, b := rig.Daemon(t, plannedConfig(address)), newBrowser(t)
 	b.do(chromedp.Navigate("http://" + address + "/#/plan"))
 	b.press("[name=hours]", "4000"+kb.Enter)
-	b.read("at most 109.8 N")
+	b.read("Slacken the bolts from 135 N")
 	b.read("at most 2.152 cycles")
+	b.do(chromedp.EmulateViewport(320, 700))
+	b.until("document.documentElement.scrollWidth <= 320")
 
 	daemon.Command("service", "set-wear", "feeder", "--add", "--hours", "500", "--by", "fitter", "--note", "unseen")
 	b.until(`/Due now[^]*Wipe <b>it<\/b>/.test(document.querySelector(".jobs tbody tr").innerText)`)

@@ -103,16 +103,14 @@ function scene(canvas, caption, design, width) {
   const worstMM = Math.max(...design.sag_mm.flat().map(Math.abs));
   const sags = worstMM > 1e-6;
   const times = sags ? roundUp(deepestSag / 2 / (worstMM * pixelsPerMM)) : 1;
-  setText(
-    caption,
-    !sags
-      ? "The shaft does not sag"
-      : times > 1
-        ? `Sag exaggerated ${number(times)} times`
-        : times < 1
-          ? "Sag drawn smaller than life"
-          : "Sag to scale",
-  );
+  const exaggeration = !sags
+    ? "The shaft does not sag"
+    : times > 1
+      ? `Sag exaggerated ${number(times)} times`
+      : times < 1
+        ? "Sag drawn smaller than life"
+        : "Sag to scale";
+  setText(caption, exaggeration + (design.guides && !design.guides.on_rail ? "; guides drawn straight" : ""));
 
   const [first, second] = design.mounting.split("-");
   const shaft = svg("path", { class: "shaft" });
