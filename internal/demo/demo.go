@@ -95,9 +95,8 @@ func (deaf) Alarm(twin.Alarm)   {}
 func (deaf) Event(twin.Event)   {}
 
 const story = `A simulated axis: an SS13-15 slide screw moves 50 kg over 1,200 mm and back,
-four times a minute. It is already worn. After about 15 s it runs too fast, and
-recovers; after about 75 s only 20 % of its rated life is left. After three
-minutes its shaft is due for a wipe, which you can tick off on the page.
+four times a minute. It is already worn. After about 15 s it runs too fast;
+after 75 s only 20 % of its life is left; after 3 minutes a task is due.
 
 `
 

@@ -70,7 +70,11 @@ function jobRow({ axis, kind, name }, withAxis, tickOff) {
       html("span", { class: "status" }, w.due && icon("maintenance"), w.date),
       html("small", {}, w.when),
     ]),
-    whenChanged(what, (w) => [html("b", {}, w.name), html("small", {}, w.about), w.note && html("small", {}, w.note)]),
+    whenChanged(what, (w) => [
+      html("strong", {}, w.name),
+      html("small", {}, w.about),
+      w.note && html("small", {}, w.note),
+    ]),
     whenChanged(used, (w) => (w.used == null ? unknown : [meter(w.used), percent(w.used, 1)])),
     whenChanged(left, (w) => w.left),
   ];
