@@ -77,7 +77,7 @@ func (s Status) AxisTable() string {
 		{"axis", "status", "position", "speed", "life used", "run", "left", "replace by", "wear"},
 		{"", "", "mm", "rpm", "%", "h", "h", "", ""},
 	}
-	withGuides := slices.ContainsFunc(s.Axes, func(state twin.State) bool { return !math.IsNaN(state.GuideLifeUsed) })
+	withGuides := slices.ContainsFunc(s.Axes, func(state twin.State) bool { return state.GuideLifeUsed > 0 || state.GuideRemainingKm > 0 })
 	if withGuides {
 		axes[0], axes[1] = append(axes[0], "bushings used"), append(axes[1], "%")
 	}
