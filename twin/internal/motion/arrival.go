@@ -80,11 +80,15 @@ func (t *tracker) arrive(m *marker, w witness) arrival {
 	}
 	leadMM := t.leads.mm(to.heading())
 	a.errorMM = (t.mm + float64(t.heading)*w.pastRev*leadMM - to.mm) * float64(to.heading())
-	a.toleranceMM = t.toleranceMM(l.travelMM / 2) // going back and forth, the leads' errors partly cancel
+	doubtedMM := l.travelMM
+	if t.leads.bothLearned() {
+		doubtedMM /= 2 // going back and forth, what is left of their errors partly cancels
+	}
+	a.toleranceMM = t.toleranceMM(doubtedMM)
 	if a.crossed {
 		a.distanceMM = math.Abs(to.mm - l.from.mm)
 		a.route = t.usual.route(l.from.mm, to.mm)
-		a.shortfallMM, a.toleranceMM = a.distanceMM-l.travelMM, t.toleranceMM(max(a.distanceMM, l.travelMM/2))
+		a.shortfallMM, a.toleranceMM = a.distanceMM-l.travelMM, t.toleranceMM(max(a.distanceMM, doubtedMM))
 		if a.route.known() && w.isShaft {
 			a.shortfallMM = a.route.Rev*leadMM - l.travelMM
 		} else {

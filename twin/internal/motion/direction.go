@@ -92,4 +92,5 @@ func (d *direction) try(t *turn, m *speedometer, atStation bool) {
 // takeBack undoes a reversal: the shaft was braking, and still went the old way.
 func (d *direction) takeBack(t *turn) {
 	d.heading, d.onTrial, d.lineIsEarly, t.shiftRev = -d.heading, false, true, 2*d.trialRev
+	t.doubtRev += 2 * t.rev // the stop may lie a count either way
 }

@@ -141,7 +141,7 @@ func (s *shaft) readDirection(c *signal.Change) {
 
 // count takes the tacho's counts, and describes them in the zero turn t.
 func (s *shaft) count(c *signal.Change, t *turn) {
-	gap, steady := c.At-s.edgeAt[0], s.meter.provenRPM > 0 && s.meter.accelRevS2 == 0 && !s.meter.braking()
+	gap, steady := c.At-s.edgeAt[0], s.meter.steady && c.At-s.edgeAt[0] < s.meter.pulse
 	t.rev, t.inexact, t.late = c.Value*s.revPerCount, c.Slack > 0, c.Slack > signal.LateSlack && !s.counter
 	s.lastRev = t.rev
 	if gap > leastSilence {
@@ -159,7 +159,9 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 	s.edgeAt, s.onTarget = [2]time.Duration{c.At, s.edgeAt[0]}, c.Active
 	s.rev += t.rev
 	s.counts += c.Value
-	s.meter.abrupt = s.meter.abrupt || c.Abrupt
+	if c.Abrupt && steady {
+		s.meter.distrust()
+	}
 	atStation := s.counts >= s.countsPerStation || !s.meter.running()
 	if atStation {
 		t.rested = !s.meter.running() && s.braked
@@ -208,7 +210,9 @@ func (s *shaft) runInto(m *marker, active bool) (t turn, wasEarly bool) {
 // makeUp takes counts that were missed, as far as the shaft had time for them.
 func (s *shaft) makeUp(c *signal.Change, topRPM float64) turn {
 	rev := min(c.Value*s.revPerCount, topRPM*(c.At-s.edgeAt[0]+reversalTime).Minutes())
-	s.rev += rev
+	if s.rev += rev; c.Found {
+		s.meter.distrust() // these counts came earlier than they are booked
+	}
 	return turn{rev: rev, heading: s.sensed()}
 }
 

@@ -43,11 +43,12 @@ type speedometer struct {
 	fastest time.Duration // the shortest pulse since the last stop
 	slowest time.Duration // the longest of a braking that has not ended
 
-	abrupt    bool // an edge since the last station may have been a spike
-	promptFor int  // stations for which a late edge still counts as a stall's
+	abruptFor int // stations that a spike may still have moved or added
+	promptFor int // stations for which a late edge still counts as a stall's
 
 	rpm        float64
 	accelRevS2 float64
+	steady     bool // the last two windows had the same speed
 	// provenRPM is a speed that the shaft has certainly reached. It is the lower
 	// of the last two measured, since a spike can move one edge.
 	provenRPM, meanRPM         float64
@@ -103,6 +104,9 @@ func (m *speedometer) stop() {
 	*m = speedometer{stationsPerPulse: m.stationsPerPulse, ring: m.ring, promptFor: m.promptFor}
 }
 
+// distrust keeps this pulse and the next out of every speed.
+func (m *speedometer) distrust() { m.abruptFor = 2 * m.stationsPerPulse }
+
 // reverse keeps the speed of the way out from being taken for that of the way back.
 func (m *speedometer) reverse() {
 	m.first = max(0, m.passed-1)
@@ -128,8 +132,8 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (stopped bool) 
 	if m.promptFor = max(0, m.promptFor-1); slack <= signal.LateSlack {
 		m.promptFor = longestStall
 	}
-	if m.prompt() && slack > signal.LateSlack || m.abrupt {
-		here.late, m.abrupt = here.late+1, false
+	if m.prompt() && slack > signal.LateSlack || m.abruptFor > 0 {
+		here.late, m.abruptFor = here.late+1, max(0, m.abruptFor-1)
 	}
 	if last < m.stationsPerPulse {
 		return last == 0
@@ -174,8 +178,9 @@ func (m *speedometer) measure(here *station, oldest int) {
 	here.revS, here.midAt = revS, from.at+window/2
 	here.doubtRevS = revS * (steadyShare/2 + float64(max(from.slack, here.slack))/float64(window))
 	before := m.station((m.revAgo + m.passed - 1) / 2)
-	m.accelRevS2 = 0
-	if gain := revS - before.revS; before.revS > 0 && here.midAt > before.midAt && max(gain, -gain) > here.doubtRevS+before.doubtRevS {
+	gain, compared := revS-before.revS, before.revS > 0 && here.midAt > before.midAt
+	m.accelRevS2, m.steady = 0, compared && max(gain, -gain) <= here.doubtRevS+before.doubtRevS
+	if compared && !m.steady {
 		m.accelRevS2 = gain * 1e9 / float64(here.midAt-before.midAt)
 	}
 }

@@ -28,7 +28,7 @@ type level struct {
 	input     sensors.Input
 	active    bool
 	found     bool // a starting level, not a movement
-	abrupt    bool // the level before it lasted under half as long as the last time
+	abrupt    bool // the level before it ended twice as early as a turning shaft explains
 	onBeat    bool // the level before it lasted about as long as the last time
 }
 
@@ -136,11 +136,11 @@ func (l *line) begin(e *sensors.Edge, active bool) (hold time.Duration) {
 	}
 	// A turning shaft tells when the next level is due, and how long it will be.
 	// One that comes early must last until then, and any must last a part of its time.
-	hold, l.next.abrupt = usual-usual/earlyShare-since, l.Spike > 0 && since < usual/2
+	hold, l.next.abrupt = usual-usual/earlyShare-since, l.Spike > 0 && since < usual-2*usual/earlyShare
 	if l.Glitch > 0 {
 		hold = max(hold, coming/leastLevelShare)
 	}
-	return max(l.Glitch, min(hold, l.Spike, coming*3/5))
+	return max(l.Glitch, min(hold, l.Spike, coming-coming/leastLevelShare))
 }
 
 // followsOn tells whether a pulse that begins now is close enough behind the last rejected one to make a train.
