@@ -35,6 +35,7 @@ type Client struct {
 	base  *url.URL
 	token configs.Secret
 	http  http.Client
+	query string // of every request
 }
 
 // New takes a URL, or a host and port as http.listen has them.
@@ -59,8 +60,8 @@ func New(address string, token configs.Secret) (*Client, error) {
 
 // Plan asks whether the daemon's axes last.
 func (c *Client) Plan(ctx context.Context, q design.Question) (plans design.Plans, err error) {
-	asking := Client{base: new(*c.base), http: c.http}
-	asking.base.RawQuery = url.Values{"hours": {q.Hours}, "until": {q.Until}, "hours_per_day": {q.HoursPerDay}, "reliability": {q.Reliability}}.Encode()
+	asking := Client{base: c.base, http: c.http}
+	asking.query = url.Values{"hours": {q.Hours}, "until": {q.Until}, "hours_per_day": {q.HoursPerDay}, "reliability": {q.Reliability}}.Encode()
 	err = asking.call(ctx, http.MethodGet, nil, &plans, "plan")
 	return plans, err
 }
@@ -98,6 +99,7 @@ func (c *Client) send(ctx context.Context, method string, body []byte, path ...s
 		}
 		target = target.JoinPath(url.PathEscape(part))
 	}
+	target.RawQuery = c.query
 	request, err := http.NewRequestWithContext(ctx, method, target.String(), bytes.NewReader(body))
 	if err != nil {
 		return nil, err
