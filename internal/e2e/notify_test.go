@@ -6,13 +6,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"slices"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -75,7 +74,17 @@ func queuesOf(t *testing.T, page string) []telemetry.Backlog {
 
 func TestAWebhookThatIsDownThroughRestartsMissesNothing(t *testing.T) {
 	t.Parallel()
-	hook, page := rig.FreeAddress(t), rig.FreeAddress(t)
+	var up atomic.Bool
+	got := make(chan string, 100)
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		var body struct{ Events []twin.Event }
+		if json.NewDecoder(r.Body).Decode(&body) != nil || !up.Load() {
+			panic(http.ErrAbortHandler) // it hangs up; a port left free could be taken by another test
+		}
+		got <- fmt.Sprint(r.URL.Path, " ", len(body.Events), " ", body.Events[0].Alarm, " ", body.Events[0].Kind)
+	}))
+	defer server.Close()
+	hook, page := server.Listener.Addr(), rig.FreeAddress(t)
 	config := func(names ...string) string {
 		text := tooFast + "http: {listen: " + page + "}\nnotify:\n"
 		for _, name := range names {
@@ -89,7 +98,7 @@ func TestAWebhookThatIsDownThroughRestartsMissesNothing(t *testing.T) {
 	}
 	failsAgain(1)
 	out, status := daemon.Command("notify", "test")
-	if health := string(healthOf(t, page)); status != 1 || strings.Count(out, "FAILED: dial tcp") != 2 || !strings.Contains(health, "refused") || strings.Contains(out+health, "HUSH") {
+	if health := string(healthOf(t, page)); status != 1 || strings.Count(out, "FAILED: EOF") != 2 || !strings.Contains(health, "EOF") || strings.Contains(out+health, "HUSH") {
 		t.Errorf("notify test gave %d %s, and the API %s", status, out, health)
 	}
 	daemon.Kill()
@@ -108,29 +117,15 @@ func TestAWebhookThatIsDownThroughRestartsMissesNothing(t *testing.T) {
 	}
 	rig.Eventually(t, "the reload", func() bool { return strings.Count(daemon.Log(), "msg=running") == 4 })
 
-	var mu sync.Mutex
-	var got []string
-	server := httptest.NewUnstartedServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		var body struct{ Events []twin.Event }
-		err := json.NewDecoder(r.Body).Decode(&body)
-		mu.Lock()
-		defer mu.Unlock()
-		for _, e := range body.Events {
-			got = append(got, fmt.Sprintln(r.URL.Path, e.Axis, e.Alarm, e.Kind, err))
-		}
-	}))
-	server.Listener.Close()
-	var err error
-	if server.Listener, err = net.Listen("tcp", hook); err != nil {
-		t.Fatal(err)
-	}
-	server.Start()
+	up.Store(true)
 	rig.Eventually(t, "the outbox to be empty", func() bool {
 		return slices.Equal(queuesOf(t, page), []telemetry.Backlog{{Name: "notify:desk_events"}, {Name: "notify:new_events"}})
 	})
 	daemon.Stop()
 	server.Close()
-	if want := []string{"/desk feeder overspeed raised <nil>\n"}; !slices.Equal(got, want) || strings.Contains(daemon.Log(), "HUSH") {
-		t.Errorf("the webhook got %q, want %q, and no secret in the log", got, want)
+	close(got)
+	n := len(got)
+	if first := <-got; n != 1 || first != "/desk 1 overspeed raised" || strings.Contains(daemon.Log(), "HUSH") {
+		t.Errorf("the webhook got %d messages, the first %q; or the log shows its URL", n, first)
 	}
 }

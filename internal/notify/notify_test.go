@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -41,6 +42,7 @@ type world struct {
 	began time.Time
 	stop  func()
 	sink  telemetry.Sink
+	slow  atomic.Bool
 
 	mu           sync.Mutex
 	alarms       map[string][]twin.Alarm
@@ -76,7 +78,14 @@ func (w *world) start() {
 
 func (w *world) restart() { w.stop(); w.start() }
 
-func (w *world) post(_ context.Context, m *message) (string, error) {
+// post takes a second to answer if the world is slow.
+func (w *world) post(ctx context.Context, m *message) (string, error) {
+	if w.slow.Load() {
+		time.Sleep(time.Second)
+	}
+	if ctx.Err() != nil {
+		return "", ctx.Err()
+	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.answer != nil {
@@ -285,6 +294,29 @@ func TestReloadsDoNotPutAMessageOff(t *testing.T) {
 			w.restart()
 		}
 		w.want("20s slip on feeder raised")
+	})
+}
+
+func TestAReloadLetsAMessageOnItsWayArrive(t *testing.T) {
+	inWorld(t, "", func(w *world) {
+		w.slow.Store(true)
+		w.happen(twin.Raised, "feeder", alarm.Slip)
+		time.Sleep(20*time.Second + time.Millisecond)
+		w.restart()
+		time.Sleep(time.Minute)
+		w.want("21s slip on feeder raised")
+	})
+}
+
+func TestAMessageThatReachedSomeIsNotRepeated(t *testing.T) {
+	inWorld(t, "", func(w *world) {
+		w.answers(func(*message) error { return fmt.Errorf("%w: 550", errSomeRefused) })
+		w.happen(twin.Raised, "feeder", alarm.Slip)
+		time.Sleep(time.Hour)
+		w.want()
+		if h := w.sink.Health(); h.Sent != 1 || h.Rejected != 1 || !strings.Contains(h.LastError, "550") {
+			t.Errorf("%+v", h)
+		}
 	})
 }
 
