@@ -129,7 +129,7 @@ func (s *Store) worthACommit() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.reportLosses(false)
-	return historyDue || s.mustCommit || !s.writer.failed.IsZero() || s.events.acked > 0 || s.samples.acked >= ackedSamplesWorthACommit ||
+	return historyDue || s.mustCommit || s.asked > s.answered || !s.writer.failed.IsZero() || s.events.acked > 0 || s.samples.acked >= ackedSamplesWorthACommit ||
 		time.Since(s.writer.ledgerWritten) >= syncEvery && slices.ContainsFunc(s.accounts, func(a *Account) bool { return a.stale })
 }
 

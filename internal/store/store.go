@@ -140,7 +140,6 @@ func (s *Store) Flush(ctx context.Context) {
 	s.mu.Lock()
 	s.asked++
 	ticket := s.asked
-	s.mustCommit = true
 	s.mu.Unlock()
 	nudge(s.commitSoon)
 	s.await(ctx, func() bool { return s.answered >= ticket || s.writeFault != "" })
