@@ -147,12 +147,12 @@ func TestATaskIsDueAtItsFirstIntervalUntilTickedOff(t *testing.T) {
 	}
 	m.run(8 * cycle).restart()
 	m.do(twin.Command{Action: twin.Done, Task: " wipe"})
-	if e, a := m.events[1], m.alarm(alarm.ServiceDue); e.Task != "Wipe" || e.By != "day shift" || !a.Active || a.Message != "it is time for: look" {
+	if e, a := m.events[2], m.alarm(alarm.ServiceDue); e.Task != "Wipe" || e.By != "day shift" || !a.Active || a.Message != "it is time for: look" {
 		t.Errorf("event %+v, alarm %+v", e, a)
 	}
 	m.do(twin.Command{Action: twin.Done, Task: "look"})
 	m.restart()
-	m.wantLog("raised service_due, service, service, cleared service_due")
+	m.wantLog("raised service_due, raised service_due, service, service, cleared service_due")
 	if j := m.job("Wipe"); *j.Used != 0 || j.DoneBy != "day shift" || *j.Since != "2026-01-05" || j.RemainingH != nil {
 		t.Errorf("after the tick-off: %+v", j)
 	}

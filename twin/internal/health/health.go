@@ -133,8 +133,7 @@ func (s *Stage) Check(now time.Duration, facts *rules.Facts) {
 			a.keepWorst(value, facts)
 			s.publishWorst(a, now)
 		} else if a.Active && cause != "" && cause != a.Message {
-			a.Message = cause
-			s.cfg.Tell(a, Changed)
+			s.reword(a, now, cause, facts)
 		}
 		if a.Shelved && now >= a.ShelvedUntil {
 			s.Unshelve(i)
@@ -173,6 +172,17 @@ func (s *Stage) changed(a *Alarm, now time.Duration, value float64, cause string
 	}
 	s.cfg.Tell(a, Changed)
 	s.announce(a)
+}
+
+// reword gives an active alarm another cause. A list of work that has grown is raised anew.
+func (s *Stage) reword(a *Alarm, now time.Duration, cause string, facts *rules.Facts) {
+	if a.Row.Lists && len(cause) > len(a.Message) {
+		a.Unacknowledged, a.announced = !a.Shelved, false
+		s.changed(a, now, 1, cause, facts)
+		return
+	}
+	a.Message = cause
+	s.cfg.Tell(a, Changed)
 }
 
 // announce brings the log up to date with an alarm, unless it is shelved.

@@ -3,6 +3,7 @@ package health
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -63,5 +64,18 @@ func TestDueIsTheEndOfADelayOrAShelving(t *testing.T) {
 	facts.ThrustN = 200
 	if s.Check(time.Minute, &facts); s.Due() != time.Minute+time.Second {
 		t.Errorf("an over-thrust is due at %v", s.Due())
+	}
+}
+
+func TestASecondTaskThatFallsDueIsRaisedAnew(t *testing.T) {
+	var log []string
+	s, facts := newStage(&log), healthy
+	for _, due := range []string{"wipe", "wipe; grease", "grease"} {
+		facts.TasksDue = due
+		s.Check(0, &facts)
+	}
+	log = slices.DeleteFunc(log, func(line string) bool { return !strings.HasPrefix(line, fmt.Sprint("service_due ", Raised)) })
+	if len(log) != 2 || !strings.HasSuffix(log[1], "wipe; grease") {
+		t.Errorf("the raisings are %q", log)
 	}
 }

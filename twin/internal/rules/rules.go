@@ -53,6 +53,7 @@ type Row struct {
 	OnEdge   bool // an edge can change the value, so it is judged on that edge
 
 	Cause func(*Facts) string
+	Lists bool // the cause is a list, each new member of which needs a person
 
 	OnDelay, OffDelay time.Duration
 }

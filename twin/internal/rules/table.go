@@ -99,7 +99,7 @@ var Table = []Row{{
 	Name: "service_due", Severity: warning, Class: MaintenanceRequired,
 	When:   "A task has reached one of its intervals",
 	Advice: "Do the task, then tick it off on the page or with `twind service done`.",
-	Cause:  func(f *Facts) string { return f.TasksDue },
+	Cause:  func(f *Facts) string { return f.TasksDue }, Lists: true,
 }, {
 	Name: "guide_life_low", Severity: warning, Class: MaintenanceRequired,
 	When:   "Little of a guide bushing's rated life is left",
