@@ -79,15 +79,16 @@ func Binary(t testing.TB) string {
 }
 
 // FreeAddress gives a loopback address that stays free for the test, also while its server is down.
-// The port is below those that systems give to connections, and a UDP socket keeps other tests off it.
+// The port is below those that systems give to connections, and a UDP socket on a partner port keeps other tests off it.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
-	const firstPort, ports = 12000, 20000
+	const firstPort, ports = 12000, 10000
 	var err error
 	for range 100 {
-		address := fmt.Sprintf("127.0.0.1:%d", firstPort+rand.IntN(ports))
+		port := firstPort + rand.IntN(ports)
+		address := fmt.Sprintf("127.0.0.1:%d", port)
 		var claim net.PacketConn
-		if claim, err = net.ListenPacket("udp", address); err != nil {
+		if claim, err = net.ListenPacket("udp", fmt.Sprintf("127.0.0.1:%d", port+ports)); err != nil {
 			continue
 		}
 		t.Cleanup(func() { claim.Close() })
