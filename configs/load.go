@@ -15,7 +15,7 @@ import (
 
 	"github.com/spf13/viper"
 
-	"github.com/twind/twind/internal/textfile"
+	"github.com/twind/twind/internal/support/textfile"
 )
 
 // Load reads and checks a config file, as Parse does.

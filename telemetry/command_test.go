@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/sim"
+	"github.com/twind/twind/internal/inputs/sim"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"

@@ -11,7 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/twind/twind/internal/sim"
+	"github.com/twind/twind/internal/inputs/sim"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"

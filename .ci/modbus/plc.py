@@ -1,7 +1,7 @@
 """A Modbus PLC for the integration tests: plc.py PLAN PORT [SERIAL_DEVICE]
 
 It serves TCP on loopback, and RTU if given a device. PLAN is the JSON file of
-internal/rig/plc.go. Holding registers 100 and 101 are the position as a float
+internal/tests/rig/plc.go. Holding registers 100 and 101 are the position as a float
 with the low word first; input register 5 is a force of 96 N.
 """
 import asyncio

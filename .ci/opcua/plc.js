@@ -1,6 +1,6 @@
 // An OPC UA server for the integration tests: node plc.js PLAN PORT PKI_FOLDER
 //
-// PLAN is the JSON file of internal/rig/plc.go. The node Pos follows its move,
+// PLAN is the JSON file of internal/tests/rig/plc.go. The node Pos follows its move,
 // and each of its nodes appears when the plan first names it. Only the user
 // fitter, with the password secret, and only a trusted client can log in securely.
 const fs = require("node:fs");

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/twind/twind/internal/client"
+	"github.com/twind/twind/internal/commands/client"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )

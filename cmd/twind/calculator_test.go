@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 )
 
 // calculate runs a command with --json, and reports whether it found a limit broken.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/client"
-	"github.com/twind/twind/internal/textfile"
+	"github.com/twind/twind/internal/commands/client"
+	"github.com/twind/twind/internal/support/textfile"
 )
 
 // onDaemon gives a command the flags that find the daemon, and makes run its body.

@@ -8,7 +8,7 @@ import (
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
-	"github.com/twind/twind/internal/demo"
+	"github.com/twind/twind/internal/commands/demo"
 )
 
 func demoCommand() *cobra.Command {

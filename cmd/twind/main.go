@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/twind/twind/internal/hostnames"
+	"github.com/twind/twind/internal/support/hostnames"
 )
 
 // version is set by the release build.

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/hostnames"
-	"github.com/twind/twind/internal/notify"
+	"github.com/twind/twind/internal/outputs/notify"
+	"github.com/twind/twind/internal/support/hostnames"
 )
 
 func notifyCommand() *cobra.Command {

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/logs"
-	"github.com/twind/twind/internal/pins"
-	"github.com/twind/twind/internal/sources"
+	"github.com/twind/twind/internal/commands/pins"
+	"github.com/twind/twind/internal/daemon/logs"
+	"github.com/twind/twind/internal/inputs/sources"
 	"github.com/twind/twind/sensors"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/client"
+	"github.com/twind/twind/internal/commands/client"
 	"github.com/twind/twind/internal/design"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/replay"
+	"github.com/twind/twind/internal/commands/replay"
 )
 
 func replayCommand() *cobra.Command {

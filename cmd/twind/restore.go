@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/store"
+	"github.com/twind/twind/internal/daemon/store"
 )
 
 func restoreCommand() *cobra.Command {

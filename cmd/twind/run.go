@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/internal/daemon"
-	"github.com/twind/twind/internal/logs"
+	"github.com/twind/twind/internal/daemon/logs"
 )
 
 func runCommand() *cobra.Command {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/twind/twind/internal/client"
+	"github.com/twind/twind/internal/commands/client"
 )
 
 func statusCommand() *cobra.Command {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 )
 
 type panel struct {

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/twind/twind/internal/store"
+	"github.com/twind/twind/internal/daemon/store"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/twin"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/twind/twind/internal/hostnames"
+	"github.com/twind/twind/internal/support/hostnames"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/broker"
-	"github.com/twind/twind/internal/modbusserver"
-	"github.com/twind/twind/internal/notify"
+	"github.com/twind/twind/internal/daemon/broker"
+	"github.com/twind/twind/internal/outputs/modbusserver"
+	"github.com/twind/twind/internal/outputs/notify"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/telemetry/influx"
 	"github.com/twind/twind/telemetry/mqtt"

@@ -13,8 +13,8 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/rig"
-	"github.com/twind/twind/internal/store"
+	"github.com/twind/twind/internal/daemon/store"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

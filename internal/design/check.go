@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/twind/twind/internal/table"
+	"github.com/twind/twind/internal/support/table"
 )
 
 // Number is a figure that may be unknown or boundless, and is then null in JSON.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/twind/twind/internal/table"
+	"github.com/twind/twind/internal/support/table"
 	"github.com/twind/twind/physics/catalog"
 )
 

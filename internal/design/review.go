@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/twind/twind/internal/table"
+	"github.com/twind/twind/internal/support/table"
 	"github.com/twind/twind/physics"
 	"github.com/twind/twind/twin"
 )

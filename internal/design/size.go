@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/twind/twind/internal/table"
+	"github.com/twind/twind/internal/support/table"
 	"github.com/twind/twind/physics"
 	"github.com/twind/twind/physics/catalog"
 	"github.com/twind/twind/twin"

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twind/twind/internal/rig"
 	"github.com/twind/twind/internal/schema"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )

@@ -8,8 +8,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/twind/twind/internal/cdev"
-	"github.com/twind/twind/internal/sourcetest"
+	"github.com/twind/twind/internal/inputs/cdev"
+	"github.com/twind/twind/internal/tests/sourcetest"
 	"github.com/twind/twind/sensors"
 )
 

@@ -19,7 +19,7 @@ import (
 	"periph.io/x/host/v3/distro"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/cdev"
+	"github.com/twind/twind/internal/inputs/cdev"
 )
 
 var pulls = map[string]gpio.Pull{"": gpio.Float, "none": gpio.Float, "up": gpio.PullUp, "down": gpio.PullDown}

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/cdev"
+	"github.com/twind/twind/internal/inputs/cdev"
 	"github.com/twind/twind/sensors"
 )
 

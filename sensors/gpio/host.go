@@ -13,7 +13,7 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/cdev"
+	"github.com/twind/twind/internal/inputs/cdev"
 	"github.com/twind/twind/sensors"
 )
 

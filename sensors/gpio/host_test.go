@@ -12,7 +12,7 @@ import (
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/gpio/gpioreg"
 
-	"github.com/twind/twind/internal/sourcetest"
+	"github.com/twind/twind/internal/tests/sourcetest"
 	"github.com/twind/twind/sensors"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/sourcetest"
+	"github.com/twind/twind/internal/tests/sourcetest"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/sensors/mock"
 	"github.com/twind/twind/twin"

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/sim"
+	"github.com/twind/twind/internal/inputs/sim"
 	"github.com/twind/twind/sensors"
 )
 

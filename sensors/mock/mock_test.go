@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/sourcetest"
+	"github.com/twind/twind/internal/tests/sourcetest"
 	"github.com/twind/twind/sensors/mock"
 )
 

@@ -6,8 +6,8 @@ import (
 	"log/slog"
 	"strings"
 
-	"github.com/twind/twind/internal/intake"
-	"github.com/twind/twind/internal/reading"
+	"github.com/twind/twind/internal/inputs/intake"
+	"github.com/twind/twind/internal/inputs/reading"
 )
 
 // Both leave open that the message is sound, and meant for other inputs.

@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/intake"
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/inputs/intake"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/sensors"
 )
 

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/broker"
-	"github.com/twind/twind/internal/rig"
-	"github.com/twind/twind/internal/sourcetest"
+	"github.com/twind/twind/internal/daemon/broker"
+	"github.com/twind/twind/internal/tests/rig"
+	"github.com/twind/twind/internal/tests/sourcetest"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/twin/alarm"
 )

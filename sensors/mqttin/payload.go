@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 )
 
 // wholeMessage is the items of a message that is a list itself.

@@ -12,7 +12,7 @@ import (
 	"github.com/mochi-mqtt/server/v2/listeners"
 	"github.com/mochi-mqtt/server/v2/packets"
 
-	"github.com/twind/twind/internal/sourcetest"
+	"github.com/twind/twind/internal/tests/sourcetest"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/twin/alarm"
 )

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/twind/twind/internal/reading"
+	"github.com/twind/twind/internal/inputs/reading"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 )
 
 func TestRealCaptures(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/reading"
+	"github.com/twind/twind/internal/inputs/reading"
 )
 
 // A unit is a power of ten of nanoseconds.

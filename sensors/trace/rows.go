@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/reading"
+	"github.com/twind/twind/internal/inputs/reading"
 	"github.com/twind/twind/sensors"
 )
 

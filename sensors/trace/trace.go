@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/textfile"
+	"github.com/twind/twind/internal/support/textfile"
 	"github.com/twind/twind/sensors"
 )
 

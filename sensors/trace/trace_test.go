@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/sourcetest"
+	"github.com/twind/twind/internal/tests/sourcetest"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/sensors/trace"
 )

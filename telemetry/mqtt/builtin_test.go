@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/broker"
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/daemon/broker"
+	"github.com/twind/twind/internal/tests/rig"
 )
 
 // startBroker runs this package's tests on the built-in broker. With the

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

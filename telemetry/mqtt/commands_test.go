@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/twin"
 )
 

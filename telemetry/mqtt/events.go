@@ -3,7 +3,7 @@ package mqtt
 import (
 	"encoding/json"
 
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/twin"
 )
 

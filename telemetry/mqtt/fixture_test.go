@@ -14,7 +14,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"

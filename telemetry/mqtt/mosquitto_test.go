@@ -11,7 +11,7 @@ import (
 	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )

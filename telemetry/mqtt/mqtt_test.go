@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )

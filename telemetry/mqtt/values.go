@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/mqttconn"
 	"github.com/twind/twind/internal/schema"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/twin"
 )
 

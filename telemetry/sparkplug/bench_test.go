@@ -7,14 +7,14 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/mqttconn"
-	"github.com/twind/twind/internal/sim"
+	"github.com/twind/twind/internal/inputs/sim"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/twin"
 )
 
 // demoConfig is the config of `twind demo`, with Sparkplug switched on.
 func demoConfig(t testing.TB) string {
-	return readAll(t, "../../internal/demo/demo.yaml") + "sparkplug: {group: plant}\n"
+	return readAll(t, "../../internal/commands/demo/demo.yaml") + "sparkplug: {group: plant}\n"
 }
 
 // meter is a link that only counts payloads.

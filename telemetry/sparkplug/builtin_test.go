@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/broker"
+	"github.com/twind/twind/internal/daemon/broker"
 )
 
 // startBroker returns the built-in broker's address. Under the integration tag

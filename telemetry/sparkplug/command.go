@@ -9,7 +9,7 @@ import (
 
 	wire "google.golang.org/protobuf/encoding/protowire"
 
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 )
 
 // The axis runs too fast for two seconds, soon after each start.

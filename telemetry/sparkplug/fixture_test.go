@@ -16,7 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"

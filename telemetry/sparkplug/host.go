@@ -6,7 +6,7 @@ import (
 	"log/slog"
 	"sync"
 
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 )
 
 const maxStateBytes = 4 << 10

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )

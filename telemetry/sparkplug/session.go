@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/twin"
 )
 

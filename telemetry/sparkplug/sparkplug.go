@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/mqttconn"
+	"github.com/twind/twind/internal/support/mqttconn"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 	"github.com/twind/twind/telemetry"
 )
 

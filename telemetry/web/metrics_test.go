@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/twind/twind/internal/rig"
+	"github.com/twind/twind/internal/tests/rig"
 )
 
 func troubledMetrics(t *testing.T) string {

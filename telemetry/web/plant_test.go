@@ -18,7 +18,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/twind/twind/configs"
-	"github.com/twind/twind/internal/sim"
+	"github.com/twind/twind/internal/inputs/sim"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
 )

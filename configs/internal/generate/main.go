@@ -11,7 +11,7 @@ import (
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/configs/internal/tags"
-	"github.com/twind/twind/internal/generated"
+	"github.com/twind/twind/internal/support/generated"
 )
 
 var configType, durationType = reflect.TypeFor[configs.Config](), reflect.TypeFor[time.Duration]()

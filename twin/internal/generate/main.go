@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/twind/twind/internal/generated"
+	"github.com/twind/twind/internal/support/generated"
 )
 
 func main() { generated.Write("..", files()) }

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/twind/twind/internal/generated"
+	"github.com/twind/twind/internal/support/generated"
 )
 
 func TestTheSchemasAndTheManualFollowTheTables(t *testing.T) {
