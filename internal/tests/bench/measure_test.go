@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"slices"
@@ -11,18 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twind/twind/configs"
+	"golang.org/x/sys/unix"
 )
 
-// exampleAxis is the catalogue's example as an entry of axes, with a cycle of 15 s at 4 a minute.
-func exampleAxis(name string, cyclesPerMin float64, tacho string) string {
-	return fmt.Sprintf(`  - {name: %s, screw: SS13-15, span_mm: 1500, mounting: fixed-supported, stroke_mm: 1200, mass_kg: 50,
-     external_force_n: 98, preload_n: 135, duty: {max_speed_m_min: 12, cycles_per_min: %g},
-     sensors: {backend: mock, tacho: {pin: GPIO17, %s}, markers: [{pin: GPIO22, at_mm: 0}, {pin: GPIO23, at_mm: 1200}]}}
-`, name, cyclesPerMin, tacho)
-}
-
-const proximityTacho = "pulses_per_rev: 4"
+var watch = flag.Duration("watch", time.Minute, "how long BenchmarkPositions watches each daemon")
 
 func must[T any](value T, err error) func(testing.TB) T {
 	return func(b testing.TB) T {
@@ -32,11 +25,6 @@ func must[T any](value T, err error) func(testing.TB) T {
 		}
 		return value
 	}
-}
-
-func parse(b *testing.B, text string) *configs.Config {
-	b.Helper()
-	return must(configs.Parse("bench.yaml", []byte(text)))(b)
 }
 
 func percentile(times []time.Duration, percent int) time.Duration {
@@ -58,13 +46,34 @@ func residentMiB(b *testing.B, pid int) float64 { return procFigure(b, pid, "sta
 
 func peakMiB(b *testing.B, pid int) float64 { return procFigure(b, pid, "status", "VmHWM") / 1024 }
 
-// cpuTime is a process's user and system time.
+// cpuTime is a process's user and system time, from the kernel's clock for it: /proc counts only in steps of 10 ms.
 func cpuTime(b *testing.B, pid int) time.Duration {
 	b.Helper()
-	stat := string(must(os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid)))(b))
-	fields := strings.Fields(stat[strings.LastIndexByte(stat, ')')+1:])
-	const userField, systemField, tick = 11, 12, 10 * time.Millisecond
-	return time.Duration(must(strconv.Atoi(fields[userField]))(b)+must(strconv.Atoi(fields[systemField]))(b)) * tick
+	const scheduled = 2 // the clock's id is made as clock_getcpuclockid(3) makes it
+	var t unix.Timespec
+	must(0, unix.ClockGettime(int32(^pid<<3|scheduled), &t))(b)
+	return time.Duration(t.Nano())
+}
+
+// meter measures what a process uses from a moment on.
+type meter struct {
+	b       *testing.B
+	pid     int
+	since   time.Time
+	cpu     time.Duration
+	written float64
+}
+
+func startMeter(b *testing.B, pid int) meter {
+	return meter{b, pid, time.Now(), cpuTime(b, pid), procFigure(b, pid, "io", "write_bytes")}
+}
+
+func (m meter) percentOfCore() float64 {
+	return 100 * float64(cpuTime(m.b, m.pid)-m.cpu) / float64(time.Since(m.since))
+}
+
+func (m meter) megabytesADay() float64 {
+	return (procFigure(m.b, m.pid, "io", "write_bytes") - m.written) / 1e6 / (time.Since(m.since).Hours() / 24)
 }
 
 // report replaces ns/op, which means nothing for a benchmark that is one long run.

@@ -26,7 +26,7 @@ func (p *strokingPLC) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) 
 		p.polls.Add(1)
 	}
 	for address := r.Addr; address < r.Addr+r.Quantity; address += 2 {
-		bits := math.Float32bits(float32(600 + 450*math.Sin(2*math.Pi*time.Since(p.began).Seconds()/15+float64(address))))
+		bits := math.Float32bits(float32(strokingMM(time.Since(p.began), int(address))))
 		registers = append(registers, uint16(bits>>16), uint16(bits))
 	}
 	return registers, nil
@@ -45,9 +45,7 @@ func BenchmarkModbus(b *testing.B) {
 		config := fmt.Sprintf("mqtt: {url: %q}\ninfluxdb: {url: %q}\nhttp: {listen: %q}\nplcs: [{name: p, url: 'modbus://%s', poll: 20ms}]\naxes:\n",
 			broker.URL, influx.URL, rig.FreeAddress(b), address)
 		for i := range count {
-			config += fmt.Sprintf(`  - {name: x%d, screw: SS13-15, span_mm: 1500, mounting: fixed-supported, stroke_mm: 1200, mass_kg: 50,
-     sensors: {backend: plc, plc: p, position: {address: %d, type: float32}}}
-`, i, 2*i)
+			config += plcAxis(i, fmt.Sprintf("backend: plc, plc: p, position: {address: %d, type: float32}", 2*i))
 		}
 		d := rig.Daemon(b, config)
 		time.Sleep(warmUpS * time.Second)
