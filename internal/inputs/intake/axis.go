@@ -13,7 +13,6 @@ import (
 )
 
 const (
-	feedInterval = 50 * time.Millisecond
 	// How long a connection may take at start-up before that is a fault.
 	firstConnect = 5 * time.Second
 	maxPending   = 1 << 16
@@ -41,7 +40,13 @@ type Axis struct {
 	timing  Timing
 	silence time.Duration
 
-	mu       sync.Mutex
+	// The order of locks is Hub.mu, feeding, mu. The twin runs under feeding, and
+	// readings arrive under mu, so a reading never waits for the twin.
+	feeding sync.Mutex
+	feed    sensors.Feed  // nil unless the axis runs
+	shift   time.Duration // from the hub's time to the twin's
+
+	mu       sync.Mutex    // also for the inputs; nothing is called under it but the log
 	pending  []pendingEdge // in the order of arrival
 	released time.Duration // the twin's time
 	arrivals arrivals
@@ -69,27 +74,36 @@ func (h *Hub) Add(axis *configs.Axis, timing Timing) *Axis {
 	return a
 }
 
-// Run implements sensors.Source.
+// Run implements sensors.Source. It calls feed on the hub's goroutine.
 func (a *Axis) Run(ctx context.Context, epoch time.Time, feed sensors.Feed) error {
 	shift := a.hub.origin.Sub(epoch)
 	a.start(-shift)
+	a.setFeed(feed, shift)
 	defer a.hub.use()()
-	ticker := time.NewTicker(feedInterval)
-	defer ticker.Stop()
-	var edges []sensors.Edge
-	for {
-		var now time.Duration
-		edges, now = a.release(edges[:0])
-		for i := range edges {
-			edges[i].At += shift
-		}
-		feed(edges, now+shift)
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-ticker.C:
-		}
+	defer a.setFeed(nil, 0)
+	<-ctx.Done()
+	return nil
+}
+
+func (a *Axis) setFeed(feed sensors.Feed, shift time.Duration) {
+	a.feeding.Lock()
+	defer a.feeding.Unlock()
+	a.feed, a.shift = feed, shift
+}
+
+// feedOnce hands on what is ready, if the axis runs. It returns the buffer for reuse.
+func (a *Axis) feedOnce(buffer []sensors.Edge) []sensors.Edge {
+	a.feeding.Lock()
+	defer a.feeding.Unlock()
+	if a.feed == nil {
+		return buffer
 	}
+	edges, now := a.release(buffer[:0])
+	for i := range edges {
+		edges[i].At += a.shift
+	}
+	a.feed(edges, now+a.shift)
+	return edges
 }
 
 func (a *Axis) start(epoch time.Duration) {
