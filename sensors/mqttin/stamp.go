@@ -30,9 +30,12 @@ var (
 // parseStamp returns the sender's time. Only differences are used, so it does no
 // harm that a time with no zone is taken as UTC, or that a time of day has no date.
 func parseStamp(text string) (time.Duration, error) {
-	plain := iecType.ReplaceAllString(strings.ToUpper(text), "")
-	if m := dotnetJSON.FindStringSubmatch(plain); m != nil {
-		plain = m[1]
+	plain := strings.ToUpper(text)
+	if strings.ContainsAny(plain, "#/") { // most stamps need neither expression
+		plain = iecType.ReplaceAllString(plain, "")
+		if m := dotnetJSON.FindStringSubmatch(plain); m != nil {
+			plain = m[1]
+		}
 	}
 	for _, parse := range []func(string) (time.Duration, bool){countedStamp, datedStamp, elapsedStamp} {
 		if stamp, ok := parse(plain); ok && stamp >= 0 && stamp < lastSecond*time.Second {

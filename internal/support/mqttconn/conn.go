@@ -59,7 +59,7 @@ type Conn struct {
 func newConn(ctx context.Context, raw net.Conn) *Conn {
 	c := new(Conn)
 	c.alive, c.lose = context.WithCancelCause(context.WithoutCancel(ctx))
-	c.socket = newSocket(raw, c.lose)
+	c.socket = newSocket(raw, c.receive, c.lose)
 	serving, stopServing := context.WithCancel(c.alive)
 	c.serving = serving
 	forget := context.AfterFunc(ctx, func() {
@@ -164,9 +164,9 @@ func (e RefusedError) Error() string {
 	return fmt.Sprintf("the broker refused the subscription to %q; check its access rules", strings.Join(e.Topics, ", "))
 }
 
-func (c *Conn) receive(_ paho.Client, m paho.Message) {
+func (c *Conn) receive(m Message) {
 	if handle := c.handler.Load(); handle != nil && c.alive.Err() == nil {
-		(*handle)(Message{Topic: m.Topic(), Payload: m.Payload(), QoS: m.Qos(), Retained: m.Retained()})
+		(*handle)(m)
 	}
 }
 

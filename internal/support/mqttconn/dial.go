@@ -65,7 +65,6 @@ func (c *Client) connect(ctx context.Context, broker *url.URL, will func() Messa
 		SetConnectTimeout(connectTimeout).SetKeepAlive(keepAlive).SetPingTimeout(pingTimeout).SetWriteTimeout(handOver).
 		SetUsername(c.cfg.Username).SetPassword(string(c.cfg.Password)).
 		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return conn.socket, nil }).
-		SetDefaultPublishHandler(conn.receive).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { conn.lose(err) })
 	options.Servers = []*url.URL{broker} // paho prefers a user and password found here
 	options.Logger = slog.New(slog.DiscardHandler)

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/eclipse/paho.mqtt.golang/packets"
 )
 
 // MaxPayload is the largest payload that is sure to be received whole.
@@ -24,6 +26,7 @@ const maxPacket = 2 + math.MaxUint16 + 2 + MaxPayload + 1
 // or hang up on it: for ever, if the message is retained.
 type socket struct {
 	net.Conn
+	receive func(Message)
 	fail    func(error)
 	leaving atomic.Bool // the broker is expected to hang up
 
@@ -34,8 +37,8 @@ type socket struct {
 	body, drop int    // and of its body, and what is to be skipped after that
 }
 
-func newSocket(raw net.Conn, fail func(error)) *socket {
-	return &socket{Conn: raw, fail: fail, in: bufio.NewReader(raw)}
+func newSocket(raw net.Conn, receive func(Message), fail func(error)) *socket {
+	return &socket{Conn: raw, receive: receive, fail: fail, in: bufio.NewReader(raw)}
 }
 
 // SetWriteDeadline ignores paho's deadline, which is too short for a slow link.
@@ -52,9 +55,14 @@ func (s *socket) Write(p []byte) (int, error) {
 
 func (s *socket) Read(p []byte) (n int, err error) {
 	defer func() { s.report(err) }()
-	if len(s.header) == 0 && s.body == 0 {
+	for len(s.header) == 0 && s.body == 0 {
 		if err := s.nextPacket(); err != nil {
 			return 0, err
+		}
+		if s.header[0]>>4 == packets.Publish {
+			if err := s.takeMessage(); err != nil {
+				return 0, err
+			}
 		}
 	}
 	if len(s.header) > 0 {
@@ -86,6 +94,23 @@ func (s *socket) nextPacket() error {
 	s.drop = int(length) - s.body
 	s.header = binary.AppendUvarint([]byte{kind}, uint64(s.body))
 	return nil
+}
+
+// takeMessage hands a message on at once. paho would pass it through five
+// goroutines first, which costs more than all that twind then does with it.
+func (s *socket) takeMessage() error {
+	packet, err := packets.ReadPacket(s)
+	if err != nil {
+		return err
+	}
+	m := packet.(*packets.PublishPacket)
+	s.receive(Message{Topic: m.TopicName, Payload: m.Payload, QoS: m.Qos, Retained: m.Retain})
+	if m.Qos == 0 { // else 1, the most that Subscribe asks for
+		return nil
+	}
+	ack := packets.NewControlPacket(packets.Puback).(*packets.PubackPacket)
+	ack.MessageID = m.MessageID
+	return ack.Write(s)
 }
 
 func (s *socket) report(err error) {
