@@ -12,7 +12,7 @@ import (
 
 // MarshalJSON writes the flat object that MQTT, the API and replay share.
 func (s State) MarshalJSON() ([]byte, error) {
-	out := append(make([]byte, 0, 1024), '{')
+	out := append(make([]byte, 0, 1280), '{')
 	for i := range stateFields {
 		f := &stateFields[i]
 		if f.Kind == schema.Quality && f.Text(&s) == "" {

@@ -30,9 +30,9 @@ func runCommand() *cobra.Command {
 		}
 		// Wear goes on being counted when whatever reads the log has gone.
 		signal.Ignore(syscall.SIGPIPE)
-		// The heap is mostly long-lived twins, so collecting sooner costs little and saves a quarter of it.
+		// The heap is mostly long-lived twins, so collecting sooner costs little and saves a third of it.
 		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(50)
+			debug.SetGCPercent(25)
 		}
 		log, stopLog := logs.New(cmd.ErrOrStderr(), slog.LevelInfo)
 		defer stopLog()

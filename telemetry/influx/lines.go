@@ -67,29 +67,20 @@ var otherFields = func() []schema.Field[twin.State] {
 	return others
 }()
 
-// series is the text of an axis's last sample. Most numbers stay the same
-// from one sample to the next, and formatting them is most of the work.
-type series struct {
-	head   []byte
+// numberTexts is the text of the last sample's numbers. Many are the same in
+// the next, even of another axis, and formatting them is most of the work.
+type numberTexts struct {
 	values []float64
 	texts  [][]byte
 }
 
 func sampleEncoder() *encoder[twin.State] {
-	type tags struct{ node, axis string }
-	known := map[tags]*series{}
-	return &encoder[twin.State]{appendLine: func(line []byte, s *twin.State) []byte {
-		last := known[tags{s.Node, s.Axis}]
-		if last == nil {
-			last = &series{appendHead(nil, "twind_axis", s.Node, s.Axis), make([]float64, len(fields)), make([][]byte, len(fields))}
-			known[tags{s.Node, s.Axis}] = last
-		}
-		return last.appendSample(line, s)
-	}}
+	last := &numberTexts{make([]float64, len(fields)), make([][]byte, len(fields))}
+	return &encoder[twin.State]{appendLine: last.appendSample}
 }
 
-func (last *series) appendSample(line []byte, s *twin.State) []byte {
-	line = append(line, last.head...)
+func (last *numberTexts) appendSample(line []byte, s *twin.State) []byte {
+	line = appendHead(line, "twind_axis", s.Node, s.Axis)
 	first := len(line)
 	for i := range otherFields {
 		switch f := &otherFields[i]; f.Kind {

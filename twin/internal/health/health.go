@@ -78,7 +78,9 @@ func New(cfg Config, saved func(alarm.Name) Saved) *Stage {
 		}
 		a.Trigger = trigger.With(cfg.Settings[rule.Name])
 		a.Active, a.Unacknowledged = kept.Active, kept.Unacknowledged
-		a.worst.value = kept.Value
+		if a.worst.value = kept.Value; a.Active {
+			a.worst.facts = new(rules.Facts)
+		}
 		a.Shelved, a.ShelvedUntil = kept.ShelvedForS > 0, time.Duration(kept.ShelvedForS*float64(time.Second))
 		if a.Row.OnEdge {
 			s.onEdge = append(s.onEdge, a)
@@ -162,7 +164,7 @@ func (s *Stage) changed(a *Alarm, now time.Duration, value float64, cause string
 	case a.Active && a.Row.Cause != nil:
 		a.Message = cause
 	case a.Active:
-		a.worst = worst{value: value, facts: *facts}
+		a.worst = worst{value: value, facts: new(*facts)}
 		s.showWorst(a, now)
 	case a.Row.Cause == nil && a.worst.value != a.Value:
 		s.showWorst(a, now) // the text outlasts the alarm

@@ -17,13 +17,13 @@ const (
 // worst is the worst moment since an alarm was raised. The alarm's value and text follow it.
 type worst struct {
 	value             float64
-	facts             rules.Facts
+	facts             *rules.Facts // nil until the alarm is first active, which most never are
 	pause, quietUntil time.Duration
 }
 
 func (a *Alarm) keepWorst(value float64, facts *rules.Facts) {
 	if a.Below && value < a.worst.value || !a.Below && value > a.worst.value {
-		a.worst.value, a.worst.facts = value, *facts
+		a.worst.value, *a.worst.facts = value, *facts
 	}
 }
 
@@ -40,7 +40,7 @@ func (s *Stage) publishWorst(a *Alarm, now time.Duration) {
 
 func (s *Stage) showWorst(a *Alarm, now time.Duration) {
 	w := &a.worst
-	a.Value, a.Message = w.value, a.Row.Text(rules.Reading{Value: w.value, Limit: a.Limit, Axis: s.cfg.Axis, Facts: &w.facts})
+	a.Value, a.Message = w.value, a.Row.Text(rules.Reading{Value: w.value, Limit: a.Limit, Axis: s.cfg.Axis, Facts: w.facts})
 	w.pause = min(max(2*w.pause, firstPause), longestPause)
 	w.quietUntil = now + w.pause
 }

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// The ring's sizes are powers of two. Late edges need the long one, for longer windows.
+	// The ring's sizes are powers of two. Late edges that come fast need the long one, for longer windows.
 	shortRing, longRing = 64, 256
 	// A run has ended after three silent pulses, and no sooner than leastSilence.
 	// Until it has shown its pace it is given firstSilence.
@@ -71,6 +71,19 @@ func newSpeedometer(stationsPerPulse int) speedometer {
 
 func (m *speedometer) station(i int) *station { return &m.ring[i&(len(m.ring)-1)] }
 
+// outgrowsRing tells whether stations come so fast that stretch could reach back beyond the short ring.
+func (m *speedometer) outgrowsRing(now time.Duration) bool {
+	return len(m.ring) == shortRing && m.passed >= shortRing && now-m.station(m.passed-shortRing/2).at <= longestWindow
+}
+
+func (m *speedometer) lengthenRing() {
+	ring, oldest := make([]station, longRing), m.passed-shortRing
+	for i := oldest; i < m.passed; i++ {
+		ring[i%longRing] = *m.station(i)
+	}
+	m.ring, m.first = ring, max(m.first, oldest)
+}
+
 func (m *speedometer) running() bool { return m.passed > 0 }
 
 // prompt tells whether edges normally come in time for the glitch filter.
@@ -119,8 +132,8 @@ func (m *speedometer) pass(at, slack time.Duration, rev float64) (stopped bool) 
 	if m.running() && at-m.station(m.passed-1).at > leastSilence {
 		m.expire(at)
 	}
-	if !m.running() && slack > signal.LateSlack && len(m.ring) < longRing {
-		m.ring = make([]station, longRing)
+	if slack > signal.LateSlack && m.outgrowsRing(at) {
+		m.lengthenRing()
 	}
 	last := m.passed
 	here := m.station(last)

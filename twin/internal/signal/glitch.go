@@ -59,6 +59,9 @@ type line struct {
 }
 
 func newGlitchFilter(lines []Line, out *output, pass func(*level)) glitchFilter {
+	for len(lines) > 0 && lines[len(lines)-1].Name == "" {
+		lines = lines[:len(lines)-1] // an axis that is sent its position needs none
+	}
 	f := glitchFilter{lines: make([]line, len(lines)), due: Never, out: out, pass: pass}
 	for i, l := range lines {
 		f.lines[i] = line{Line: l, isTacho: i <= int(sensors.TachoB), rejectedAt: -Never / 2}
