@@ -36,6 +36,9 @@ const (
 type Axis struct {
 	cfg      Config
 	observer Observer
+	// Of the mechanics, worked out once.
+	criticalRPM, allowableRPM float64
+	bending                   physics.Bending
 
 	signal *signal.Stage
 	motion *motion.Stage
@@ -51,9 +54,8 @@ type Axis struct {
 	facts      rules.Facts
 	faultTexts [2]string // of the signal and the motion, as joined in facts
 	command    Command   // the one being carried out
-	bending    physics.Bending
-	peakRPM    float64 // since the last sample
-	topRPM     float64 // up to the last sample
+	peakRPM    float64   // since the last sample
+	topRPM     float64   // up to the last sample
 	topN       float64
 	state      State // reused, so that a sample allocates nothing
 }
@@ -61,8 +63,9 @@ type Axis struct {
 // New makes the twin of an axis that continues from memory. The zero Memory is
 // a new screw.
 func New(cfg Config, memory Memory, observer Observer) *Axis {
-	a := &Axis{cfg: cfg, observer: observer, nextTick: never, nextSample: never, bending: cfg.Mechanics.Bending()}
+	a := &Axis{cfg: cfg, observer: observer, nextTick: never, nextSample: never}
 	mechanics := &a.cfg.Mechanics
+	a.criticalRPM, a.allowableRPM, a.bending = mechanics.CriticalSpeedRPM(), mechanics.AllowableSpeedRPM(), mechanics.Bending()
 	a.signal = signal.New(cfg.forSignal())
 	a.motion = motion.New(cfg.forMotion(), memory.forMotion(mechanics.Screw.LeadMM))
 	a.wear = wear.New(mechanics, cfg.MaxDwell, cfg.forWear(), memory.forWear(), &a.clock)

@@ -33,12 +33,12 @@ func (a *Axis) sample() {
 }
 
 func (a *Axis) describeState() {
-	s, m := &a.state, &a.cfg.Mechanics
+	s := &a.state
 	class, alarmWord := a.health.Status()
 	*s = State{
 		Node: a.cfg.Node, Axis: a.cfg.Name, Time: a.clock.Wall(), At: a.clock.Now, Simulated: a.cfg.Simulated, ClockSynced: a.clock.Synced,
 		Status: Status(class), AlarmWord: alarmWord, MarkerWord: a.signal.MarkerWord(),
-		CriticalSpeedRPM: m.CriticalSpeedRPM(), AllowableSpeedRPM: m.AllowableSpeedRPM(), MaxThrustN: m.Screw.MaxThrustN,
+		CriticalSpeedRPM: a.criticalRPM, AllowableSpeedRPM: a.allowableRPM, MaxThrustN: a.cfg.Mechanics.Screw.MaxThrustN,
 	}
 	a.describeMotion(s)
 	a.describeWear(s)

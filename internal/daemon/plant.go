@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/twind/twind/internal/inputs/intake"
 	"github.com/twind/twind/internal/support/hostnames"
 	"github.com/twind/twind/telemetry"
 	"github.com/twind/twind/twin"
@@ -97,7 +98,8 @@ func (d *Daemon) Backup(ctx context.Context, w io.Writer) error { return d.store
 // Health waits for neither the disk nor a twin.
 func (d *Daemon) Health() telemetry.Report {
 	report := d.store.Report()
-	report.Version, report.Stalled, report.LostEdges = d.options.Version, d.stalled(), map[string]uint64{}
+	report.Version, report.Stalled = d.options.Version, d.stalled()
+	report.LostEdges, report.IgnoredInputs = map[string]uint64{}, map[string]uint64{}
 	for _, sink := range d.sinks {
 		health := sink.Health()
 		health.LastError = hostnames.Explain(health.LastError)
@@ -107,13 +109,7 @@ func (d *Daemon) Health() telemetry.Report {
 		if lost := a.lostEdges.Load(); lost > 0 {
 			report.LostEdges[a.name] = lost
 		}
-		if source, ok := a.source.(interface{ Ignored() map[string]uint64 }); ok {
-			counts := source.Ignored()
-			for why, count := range report.IgnoredInputs {
-				counts[why] += count
-			}
-			report.IgnoredInputs = counts
-		}
+		intake.AddIgnored(report.IgnoredInputs, a.source)
 	}
 	return report
 }

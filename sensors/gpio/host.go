@@ -65,9 +65,10 @@ type hostPins struct {
 }
 
 func (d hostDriver) claim(epoch time.Time) (claimed, []sensors.Edge, error) {
+	holderOf := cdev.Holders()
 	// On a Pi, periph makes a pin an input before it asks the kernel, which would stop another program's output.
 	for i, pin := range d.pins {
-		if holder := cdev.Holder(pin.Name()); holder != "" && !isOwnPeriph(holder) {
+		if holder := holderOf(pin.Name()); holder != "" && !isOwnPeriph(holder) {
 			return nil, nil, cdev.InUse(d.channels[i].Name, holder)
 		}
 	}

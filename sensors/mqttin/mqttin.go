@@ -78,9 +78,7 @@ func (c *Client) Source(axis configs.Axis) sensors.Source {
 func (c *Client) Ignored() map[string]uint64 {
 	counts := map[string]uint64{}
 	for _, axis := range c.axes {
-		for why, count := range axis.Ignored() {
-			counts[why] += count
-		}
+		intake.AddIgnored(counts, axis)
 	}
 	return counts
 }

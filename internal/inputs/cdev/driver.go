@@ -72,11 +72,13 @@ func (l line) names() []string {
 	return []string{l.name, l.String()}
 }
 
-// Holder asks the kernel who holds a line. It is empty for a free line, and for one that no chip has.
-func Holder(name string) string {
+// Holders asks the kernel who holds each line. The answer is empty for a free line, and for one that no chip has.
+func Holders() func(name string) string {
 	lines, _ := scan() // a chip that cannot be read has no lines to tell of
-	l, _ := find(lines, name)
-	return l.consumer
+	return func(name string) string {
+		l, _ := find(lines, name)
+		return l.consumer
+	}
 }
 
 // InUse is the error for a pin that has a holder.

@@ -53,6 +53,15 @@ func (a *Axis) Ignored() map[string]uint64 {
 	return counts
 }
 
+// AddIgnored adds what a source has ignored to counts, if it is of a kind that ignores readings.
+func AddIgnored(counts map[string]uint64, source sensors.Source) {
+	if counter, ok := source.(interface{ Ignored() map[string]uint64 }); ok {
+		for why, count := range counter.Ignored() {
+			counts[why] += count
+		}
+	}
+}
+
 // Detail tells a person what is wrong with an input, if anything, and what was last read.
 func (a *Axis) Detail(input sensors.Input) string {
 	in := a.input(input)

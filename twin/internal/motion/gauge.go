@@ -28,7 +28,7 @@ type gauge struct {
 	heading        physics.Direction
 	rev, stationed float64 // the travel as shaft revolutions, and its value at the last station
 
-	lastMM, lastRev float64 // of the last reading's travel
+	lastMM float64 // the last reading's travel
 
 	// Since the table last reached a marker:
 	sinceMarkerMM       float64
@@ -77,9 +77,9 @@ func (g *gauge) read(c *signal.Change, rev float64, counts bool) move {
 		if heading != g.heading && g.heading != physics.Still {
 			m.turnMM = c.Value + g.lastMM
 			g.meter.reverse()
-			if g.absolute && counts && g.lastRev > 0 {
+			if g.absolute && counts && g.lastMM > 0 {
 				// No reading shows the table at rest, so it may have gone on before it turned.
-				g.out.doubt(slowSamplesNote, max(rev, g.lastRev)/2)
+				g.out.doubt(slowSamplesNote, rev*max(1, g.lastMM/c.Value)/2)
 			}
 		}
 		if g.absolute && counts && c.Value > coarseShare*g.strokeMM {
@@ -98,7 +98,7 @@ func (g *gauge) read(c *signal.Change, rev float64, counts bool) move {
 			g.meter.pass(c.At, c.Slack, g.rev)
 		}
 	}
-	g.lastMM, g.lastRev = c.Value, rev
+	g.lastMM = c.Value
 	return m
 }
 

@@ -26,24 +26,24 @@ const (
 // motion does not lead up to waits for the next one, which shows it to be real,
 // an outlier, or a relocation: a new zero, with no travel.
 type position struct {
-	used                       bool
-	strokeMM                   float64
-	allowableMMS, topMMS       float64
-	accelMMS2                  float64
-	known                      bool
-	last                       reading
-	velocityMMS, lastSurprised float64 // the latter in mm
-	frozen                     bool    // it has not changed since changedAt, when it stopped from a speed
-	changedAt                  time.Duration
-	jitter                     time.Duration
-	suspect                    suspect
-	due                        time.Duration
-	noise                      noiseFilter
+	strokeMM             float64
+	allowableMMS, topMMS float64
+	accelMMS2            float64
+	known                bool
+	last                 reading
+	velocityMMS          float64
+	lastSurpriseMM       float64
+	frozen               bool // it has not changed since changedAt, when it stopped from a speed
+	changedAt            time.Duration
+	jitter               time.Duration
+	suspect              suspect
+	due                  time.Duration
+	noise                noiseFilter
 }
 
 func newPosition(cfg *Config) position {
 	return position{
-		used: cfg.Position, strokeMM: cfg.StrokeMM, accelMMS2: cfg.TopAccelMMS2,
+		strokeMM: cfg.StrokeMM, accelMMS2: cfg.TopAccelMMS2,
 		allowableMMS: cfg.AllowableRPM / 60 * cfg.LeadMM, topMMS: cfg.topMMS(),
 		jitter: scanJitter, due: Never, noise: newNoiseFilter(cfg.NoiseMM),
 		suspect: suspect{fault: "the position jumps further than the table can move; check its sender and factor"},
@@ -51,9 +51,6 @@ func newPosition(cfg *Config) position {
 }
 
 func (p *position) take(e *sensors.Edge, out *output) {
-	if !p.used {
-		return
-	}
 	r := reading{e.At, e.Slack, e.Value}
 	if e.Found || !p.known {
 		p.due = Never
@@ -165,7 +162,7 @@ func (p *position) believe(r reading, out *output) {
 	surpriseMM, speedMMS := p.surpriseMM(r), math.Abs(p.velocityMMS)
 	if speedMMS > p.allowableMMS/2 {
 		// Steady acceleration surprises alike each time, so what changes is jitter.
-		seenS := min(math.Abs(surpriseMM-p.lastSurprised)/speedMMS, mostScanJitter.Seconds())
+		seenS := min(math.Abs(surpriseMM-p.lastSurpriseMM)/speedMMS, mostScanJitter.Seconds())
 		p.jitter = max(scanJitter, time.Duration(1e9*max(seenS, jitterKept*p.jitter.Seconds())))
 	}
 	if r.value != p.last.value {
@@ -182,7 +179,7 @@ func (p *position) believe(r reading, out *output) {
 		p.velocityMMS = min(max((r.value-p.last.value)/took.Seconds(), -p.topMMS), p.topMMS)
 	}
 	travelMM, forward := p.noise.take(r)
-	p.lastSurprised = surpriseMM
+	p.lastSurpriseMM = surpriseMM
 	p.emit(r, Change{Slack: r.slack + p.jitter, Value: travelMM, Active: forward}, out)
 }
 

@@ -1,7 +1,6 @@
 package signal
 
 import (
-	"math"
 	"time"
 
 	"github.com/twind/twind/sensors"
@@ -99,28 +98,4 @@ func (q *quadrature) flush(l *level, out *output) {
 		out.count(l, q.kind, q.first, q.way > 0, float64(q.heldCounts)*q.unit, float64(q.heldShift)*q.unit)
 	}
 	q.heldCounts, q.heldShift = 0, 0
-}
-
-// counter takes a tacho that reports how many pulses it has counted.
-type counter struct {
-	used       bool
-	known      bool
-	at, slack  time.Duration
-	topCountsS float64
-}
-
-func newCounter(cfg *Config) counter {
-	return counter{used: cfg.TachoCounter, topCountsS: cfg.topMMS() / cfg.TachoCountMM}
-}
-
-func (c *counter) take(e *sensors.Edge, out *output) {
-	counts, possible := 2*e.Value, c.topCountsS*(e.At-c.at+c.slack+scanJitter).Seconds()
-	switch {
-	case e.Found || !c.known || !(counts > 0):
-	case counts > math.Max(possible, 2):
-		out.faults.Flash(e.At, "the tacho's count has jumped further than the shaft can turn")
-	default:
-		out.emit(Change{At: e.At, Slack: e.Slack + scanJitter, Kind: Count, Input: sensors.Tacho, Value: counts})
-	}
-	c.known, c.at, c.slack = true, e.At, e.Slack
 }

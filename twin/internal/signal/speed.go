@@ -13,7 +13,6 @@ const leapShare = 1.25
 // speed filters a shaft speed that is sent in. A leap to a speed above the
 // allowable waits for the next reading, which shows whether it was an outlier.
 type speed struct {
-	used                 bool
 	allowableRPM, topRPM float64
 	lastRPM              float64
 	suspect              suspect
@@ -21,12 +20,12 @@ type speed struct {
 }
 
 func newSpeed(cfg *Config) speed {
-	return speed{used: cfg.Speed, allowableRPM: cfg.AllowableRPM, topRPM: cfg.TopRPM, due: Never,
+	return speed{allowableRPM: cfg.AllowableRPM, topRPM: cfg.TopRPM, due: Never,
 		suspect: suspect{fault: "the speed leaps to values that the shaft cannot have; check its sender and factor"}}
 }
 
 func (s *speed) take(e *sensors.Edge, out *output) {
-	if !s.used || e.Found {
+	if e.Found {
 		return
 	}
 	r, rpm := reading{e.At, e.Slack, e.Value}, math.Abs(e.Value)

@@ -63,7 +63,7 @@ func newSupplyWatch(cfg *Config, out *output, pass func(*level)) supplyWatch {
 		}
 	}
 	if w.lines&markerLines == 0 || bits.OnesCount64(w.lines) < 2 {
-		w.lines = 0
+		w.lines, w.names = 0, nil
 	}
 	return w
 }
@@ -172,10 +172,8 @@ func (w *supplyWatch) loneMarker() (input int, alone bool) {
 // wake ends a loss. The lines' levels are then found ones, since nobody saw the table meanwhile.
 func (w *supplyWatch) wake() {
 	w.out.faults.Clear(supplyFault)
-	_, alone := w.loneMarker()
-	wasCutWire := alone && w.active&w.rose != 0
-	w.out.emit(Change{At: w.held[len(w.held)-1].at, Kind: Supply, Active: true, Found: !wasCutWire})
-	if wasCutWire {
+	w.out.emit(Change{At: w.held[len(w.held)-1].at, Kind: Supply, Active: true})
+	if _, alone := w.loneMarker(); alone && w.active&w.rose != 0 { // it was a cut wire
 		w.passHeld()
 		return
 	}
