@@ -149,9 +149,9 @@ func TestPinsCountsEdges(t *testing.T) {
 func TestAStillAxisCostsNextToNothingWithCdev(t *testing.T) {
 	header.clear()
 	record := command(t, "cdev", proximitySensors, "record", "run.csv").start()
-	before := record.cpuTime()
+	before := cpuTime(record.Process)
 	time.Sleep(10 * time.Second)
-	share := (record.cpuTime() - before).Seconds() / 10
+	share := (cpuTime(record.Process) - before).Seconds() / 10
 	t.Logf("%.3f %% of a core that does 10^9 instructions a second", 100*share)
 	if share <= 0 || share > 0.0025 {
 		t.Error("want under 0.25 %")

@@ -27,6 +27,10 @@ var header *chip
 const tachoLine, homeLine, endLine = 17, 22, 23
 
 func TestMain(m *testing.M) {
+	if chip := os.Getenv(bareReaderChip); chip != "" {
+		readBare(chip)
+		return
+	}
 	// Another chip comes first, as on a Pi 5, so a line found by number is the wrong one.
 	plugIn("other", "OTHER")
 	header = plugIn("header", "GPIO")

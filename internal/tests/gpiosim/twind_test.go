@@ -36,10 +36,10 @@ func logicTacho(pulsesPerRev int) string {
 // twind is the built binary, run by a plain user in the group of the chips.
 type twind struct {
 	*exec.Cmd
-	t *testing.T
+	t testing.TB
 }
 
-func command(t *testing.T, driver, inputs string, args ...string) twind {
+func command(t testing.TB, driver, inputs string, args ...string) twind {
 	dir, err := os.MkdirTemp("", "twind")
 	must(err)
 	must(os.Chown(dir, nobody, nobody))
@@ -120,8 +120,8 @@ func (p twind) result() (_ state, raised []string) {
 	return states[0], raised
 }
 
-func (p twind) cpuTime() (total time.Duration) {
-	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", p.Process.Pid))
+func cpuTime(p *os.Process) (total time.Duration) {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", p.Pid))
 	for _, path := range threads {
 		text, err := os.ReadFile(path)
 		must(err)
