@@ -3,7 +3,6 @@
 package bench
 
 import (
-	"flag"
 	"fmt"
 	"os"
 	"slices"
@@ -14,8 +13,6 @@ import (
 
 	"golang.org/x/sys/unix"
 )
-
-var watch = flag.Duration("watch", time.Minute, "how long BenchmarkPositions watches each daemon")
 
 func must[T any](value T, err error) func(testing.TB) T {
 	return func(b testing.TB) T {

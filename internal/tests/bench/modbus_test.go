@@ -49,9 +49,9 @@ func BenchmarkModbus(b *testing.B) {
 		}
 		d := rig.Daemon(b, config)
 		time.Sleep(warmUpS * time.Second)
-		cpu, polls := cpuTime(b, d.PID()), plc.polls.Load()
+		used, polls := startMeter(b, d.PID()), plc.polls.Load()
 		time.Sleep(watchS * time.Second)
-		figures[fmt.Sprintf("%%core-%d", count)] = 100 * (cpuTime(b, d.PID()) - cpu).Seconds() / watchS
+		figures[fmt.Sprintf("%%core-%d", count)] = used.percentOfCore()
 		figures[fmt.Sprint("polls/s-", count)] = float64(plc.polls.Load()-polls) / watchS
 		figures[fmt.Sprint("MiB-", count)] = peakMiB(b, d.PID())
 		d.Stop()

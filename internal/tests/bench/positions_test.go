@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"os/exec"
@@ -13,6 +14,8 @@ import (
 
 	"github.com/twind/twind/internal/tests/rig"
 )
+
+var watch = flag.Duration("watch", time.Minute, "how long BenchmarkPositions watches each daemon")
 
 // subscriber starts the baseline. stop ends it, and gives its count of messages.
 func subscriber(b *testing.B, url string, topics []string) (pid int, stop func() int) {
@@ -54,7 +57,7 @@ func positions(b *testing.B, plc *sender) {
 	ours, theirs := startMeter(b, d.PID()), startMeter(b, baseline)
 	sending.Wait()
 	figures := map[string]float64{
-		"%core": ours.percentOfCore(), "paho-%core": theirs.percentOfCore(), "peak-MiB": peakMiB(b, d.PID()), "MB/day": ours.megabytesADay(),
+		"%core": ours.percentOfCore(), "paho-%core": theirs.percentOfCore(), "peak-MiB": peakMiB(b, d.PID()), "GB/day": ours.megabytesADay() / 1e3,
 	}
 	figures["cpu-ratio"] = figures["%core"] / figures["paho-%core"]
 
