@@ -132,7 +132,7 @@ func (s *Stage) Tick(now time.Duration) (busy bool) {
 	case s.shaft.working():
 		s.tracker.watchForJam(s.shaft.sensed())
 	}
-	if !s.byMarkersAlone() {
+	if s.tracker.hasSuspect() && !s.byMarkersAlone() {
 		s.tracker.watchSuspect(s.witness(now))
 	}
 	return s.shaft.busy() || s.gauge.meter.running() || s.transit.busy(now) || s.faults.Text() != ""

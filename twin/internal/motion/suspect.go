@@ -31,11 +31,12 @@ func (t *tracker) premature(a *arrival, w witness) bool {
 	return !t.guessing() && a.to.heading() != t.heading && t.leg.travelMM > a.grossMM
 }
 
+func (t *tracker) hasSuspect() bool { return t.suspect.to.marker != nil }
+
 // watchSuspect finds the suspect marker stuck if it stays on as the table goes on.
 func (t *tracker) watchSuspect(w witness) {
 	s := &t.suspect
 	switch m := s.to.marker; {
-	case m == nil:
 	case t.leg.travelMM-s.travelMM > nearWidths*m.WidthMM+s.toleranceMM:
 		t.discount(t.markers.setStuck(m))
 	case w.silent && t.leg.travelMM == s.travelMM && !s.blamed:
