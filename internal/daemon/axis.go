@@ -26,7 +26,10 @@ type axis struct {
 	fedAt     atomic.Int64 // a time.Duration since the epoch
 	lostEdges atomic.Uint64
 
-	mu       sync.Mutex // is never held while waiting for anything slow
+	// mu is never held while waiting for anything slow, or with another axis's.
+	// The twin runs under it, and takes the store's lock and those of the sinks'
+	// queues. So neither the store nor a sink may call the daemon while it holds those.
+	mu       sync.Mutex
 	twin     *twin.Axis
 	now      time.Duration // the twin's own time
 	revision uint64        // of the memory that the store has

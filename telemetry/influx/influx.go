@@ -30,6 +30,7 @@ const (
 	lastCall = 100 * time.Millisecond
 )
 
+// sink has two locks, the writer's and the newest's, and never holds both.
 type sink struct {
 	writer    writer
 	newest    newest

@@ -34,7 +34,9 @@ type sink struct {
 
 	alarms     chan twin.Alarm
 	overflowed chan struct{} // alarms was full
-	announcing sync.Mutex    // orders live alarms and those read from the plant
+	// announcing orders live alarms and those read from the plant. It is held while publishing,
+	// so the twins never take it. They take a sampleQueue's lock, which is held with no other.
+	announcing sync.Mutex
 
 	sampled    chan *axis // those with samples waiting, each once
 	maxWaiting int

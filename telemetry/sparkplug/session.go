@@ -29,7 +29,9 @@ type session struct {
 	number uint8 // its bdSeq
 	link   link
 
-	mu          sync.Mutex // held while publishing, so that seq arrives in order
+	// mu is held while publishing, so that seq arrives in order. The order of locks is
+	// this one, a twin's (inside the plant's methods), and then the inbox's or the primary host's.
+	mu          sync.Mutex
 	seq         uint8
 	unconfirmed bool         // something was published since the last round trip began
 	missed      []twin.Alarm // came before a birth, and are still to be sent as history

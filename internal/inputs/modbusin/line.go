@@ -31,7 +31,7 @@ type line struct {
 	device   string // a serial port's path
 	shared   bool
 
-	mu     sync.Mutex
+	mu     sync.Mutex // is let go before a point's lock, or its axis's, is taken
 	users  int
 	client *modbus.ModbusClient // nil while closed
 	lock   *flock.Flock
