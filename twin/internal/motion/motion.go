@@ -186,6 +186,9 @@ func (s *Stage) speedSent(c *signal.Change) {
 
 // holdSpeed turns the shaft at the last speed that was sent, up to now.
 func (s *Stage) holdSpeed(now time.Duration) {
+	if !s.shaft.sent.used {
+		return
+	}
 	if t := s.shaft.hold(now); t.rev > 0 {
 		s.shaftTurned(&t)
 	}
