@@ -118,3 +118,26 @@ func TestIsBackWithinSecondsOfALongOutage(t *testing.T) {
 		t.Errorf("took %v", took)
 	}
 }
+
+// Mosquitto holds back a QoS 1 message until the one before it is acknowledged.
+func TestReceivedMessagesAreAcknowledgedAndKeepTheirOrder(t *testing.T) {
+	t.Parallel()
+	const count = 50
+	conn := run(t, configs.MQTT{URL: rig.Mosquitto(t, "max_inflight_messages 1").URL}).next()
+	received := make(chan Message, 2*count)
+	if err := conn.Subscribe(func(m Message) { received <- m }, "echo"); err != nil {
+		t.Fatal(err)
+	}
+	for i := range 2 * count {
+		conn.Publish(Message{Topic: "echo", Payload: fmt.Append(nil, i/2), QoS: byte(i % 2)})
+	}
+	rig.Eventually(t, "all messages", func() bool { return len(received) == 2*count })
+	var next [2]int // by QoS, since MQTT keeps no order between the two
+	for range 2 * count {
+		m := <-received
+		if string(m.Payload) != fmt.Sprint(next[m.QoS]) {
+			t.Fatalf("got %s at QoS %d, want %d", m.Payload, m.QoS, next[m.QoS])
+		}
+		next[m.QoS]++
+	}
+}
