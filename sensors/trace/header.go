@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -13,56 +14,127 @@ const maxTitleLines = 200
 
 var vcdKeyword = regexp.MustCompile(`^\s*\$(date|version|comment|timescale|scope|var)(\s|$)`)
 
+func isBlank(line []byte) bool { return len(bytes.Trim(line, " \t,;\"\x1a")) == 0 }
+
 // detect reads up to the trace's header, and returns the reader of the rest.
-func detect(in *lines, out *player) (body func() error, err error) {
-	var capture sigrok
-	var unmatched *table // looks like a header, but has none of the config's channels
+func detect(in *lines, out *player, format *Format) (body func() error, err error) {
+	d := detector{in: in, out: out, format: format}
 	titles := 0
 	for titles < maxTitleLines && in.next() {
 		switch {
-		case len(bytes.Trim(in.text, " \t,;\"")) == 0:
+		case isBlank(in.text):
 			continue
 		case bytes.HasPrefix(in.text, []byte("PK\x03\x04")), bytes.IndexByte(in.text, 0) >= 0:
 			return nil, fileErrorf("this is not a text file; unpack it, or export it as VCD or CSV")
 		case vcdKeyword.Match(in.text):
 			in.hold()
-			return (&vcd{in: in, out: out}).read, nil
+			return (&vcd{in: in, out: out}).read, format.refuseTimeFlags("a VCD")
 		}
-		titles++
-		if capture.note(in.text) {
-			continue
-		}
-		for _, separator := range []byte(",;\t|") {
-			t := newTable(in, out, separator)
-			if channel, level := t.column("channel", "pin", "signal"), t.column("level", "value", "state"); t.time >= 0 && channel >= 0 && level >= 0 {
-				return func() error { return t.readLong(channel, level) }, nil
+		for _, row := range []*regexp.Regexp{gpiomon1, gpiomon2} {
+			if d.unmatched == nil && d.untimed == nil && row.Match(in.text) { // under a header, the unit may be another
+				in.hold()
+				return func() error { return readGpiomon(in, out, format, row) }, nil
 			}
-			switch {
-			case !capture.complete(t) && t.time < 0:
-			case slices.ContainsFunc(t.names, func(name string) bool { return out.named(name) != nil }):
-				return t.readWide, nil
-			case t.time >= 0 && len(t.names) > 1, unmatched == nil && t.rateHz > 0:
-				unmatched = t
+		}
+		if titles++; !d.sigrok.note(in.text) {
+			if body := d.header(); body != nil {
+				return body, nil
 			}
 		}
 	}
-	switch {
-	case unmatched != nil:
-		return unmatched.readWide, nil // which says what is missing
-	case titles == 0:
+	if titles == 0 {
 		return nil, fileErrorf("the file is empty")
 	}
-	return nil, fileErrorf(`found no header; start the file with "time,channel,level", or with "time" and a column a channel, or export it as VCD`)
+	return d.nearest()
 }
 
-// newTable takes the current line for a header.
-func newTable(in *lines, out *player, separator byte) *table {
-	t := &table{in: in, out: out, separator: separator, time: -1, header: bytes.Clone(in.text)}
-	for i, cell := range splitCells(nil, bytes.Clone(in.text), separator) {
-		t.names = append(t.names, string(cell))
-		if u, stated, ok := timeHeading(string(cell), i == 0); ok && t.time < 0 && out.named(string(cell)) == nil {
-			t.time, t.unit, t.unitStated = i, u, stated
+// detector looks for a table's header.
+type detector struct {
+	in     *lines
+	out    *player
+	format *Format
+	sigrok sigrok
+	// Lines that look like a header, but have none of the config's channels, or no time.
+	unmatched, untimed *table
+	readUnmatched      func() error
+}
+
+// header returns a reader if the current line is the header.
+func (d *detector) header() (body func() error) {
+	separators := ",;\t|"
+	if d.format.placesTime() && !bytes.ContainsAny(d.in.text, separators) {
+		separators += " "
+	} else if name := []byte("Name"); len(d.in.text) > len(name) && bytes.HasPrefix(d.in.text, name) && bytes.ContainsAny(d.in.text[len(name):][:1], ": ") {
+		separators += string(d.in.text[len(name)]) // TwinCAT offers these two as well
+	}
+	for _, separator := range []byte(separators) {
+		t := d.newTable(separator)
+		timed := d.format.SampleRateHz > 0 || d.format.TimeColumn == "" && d.sigrok.complete(t) || t.time >= 0
+		channel, level := t.column("channel", "pin", "signal"), t.column("level", "value", "state")
+		long := channel >= 0 && level >= 0
+		wide := slices.ContainsFunc(t.names, func(name string) bool { return d.out.named(name) != nil || d.out.named(withoutUnit(name)) != nil })
+		switch {
+		case long && t.time >= 0:
+			return func() error { return t.readLong(channel, level) }
+		case wide && t.time < 0 && t.isTwinCATTime(0):
+			return t.readTwinCAT
+		case wide && timed && (t.time >= 0 || d.format.TimeColumn == ""):
+			return t.readWide
+		case !t.headless && startsLikeNumber(bytes.TrimSpace(t.header)): // a row of data
+		case (long || wide) && (len(t.names) > 1 || d.untimed == nil):
+			d.untimed = t
+		case t.isTwinCATTime(0) && len(t.names) > 1 && separator != ' ':
+			d.unmatched, d.readUnmatched = t, t.readTwinCAT
+		case t.headless && d.unmatched != nil:
+		case t.time >= 0 && len(t.names) > 1, d.unmatched == nil && t.rateHz > 0:
+			d.unmatched, d.readUnmatched = t, t.readWide
 		}
+	}
+	return nil
+}
+
+// nearest explains a file with no header that fits.
+func (d *detector) nearest() (body func() error, err error) {
+	const advice = "name the time column with --time-column and its unit with --time-unit, or give --sample-rate"
+	switch {
+	case d.untimed != nil && d.format.TimeColumn != "":
+		return nil, fileErrorf("--time-column: no column is named %s; the header has %s", quote(d.format.TimeColumn), d.untimed.headings())
+	case d.untimed != nil:
+		return nil, fileErrorf("found no time column among %s; %s", d.untimed.headings(), advice)
+	case d.unmatched != nil:
+		return d.readUnmatched, nil // which says what is missing
+	}
+	return nil, fileErrorf(`found no header with "time,channel,level", or with a time and the config's pins; for another table, %s; `+
+		"with no header, set each pin to its column's number", advice)
+}
+
+// newTable takes the current line for a header. If the user has placed the time, a row of numbers is the first row instead.
+func (d *detector) newTable(separator byte) *table {
+	t := &table{in: d.in, out: d.out, format: d.format, separator: separator, time: -1, header: bytes.Clone(d.in.text), clock: clock{timeUnit: inSeconds}}
+	cells := splitCells(nil, bytes.Clone(d.in.text), separator)
+	numbered, _ := strconv.Atoi(d.format.TimeColumn)
+	t.headless = numbered > 0 && numbered <= len(cells) && startsLikeNumber(cells[numbered-1]) ||
+		d.format.TimeColumn == "" && d.format.SampleRateHz > 0 && startsLikeNumber(cells[0]) && d.sigrok.channels == nil
+	for i, cell := range cells {
+		name := string(cell)
+		if t.headless {
+			name = strconv.Itoa(i + 1)
+		}
+		t.names = append(t.names, name)
+		u, stated, isTime := timeHeading(name, i == 0 || d.format.TimeColumn != "")
+		chosen := isTime && d.out.named(name) == nil
+		if d.format.placesTime() {
+			chosen = i+1 == numbered || d.format.TimeColumn != "" && (loosely(name, d.format.TimeColumn) || loosely(withoutUnit(name), d.format.TimeColumn))
+		}
+		if chosen && t.time < 0 {
+			t.time, t.needsUnit, t.clock.timeUnit, t.clock.stated = i, !isTime, u, stated
+		}
+	}
+	if u, given := unitNamed(d.format.TimeUnit); given {
+		t.clock.timeUnit, t.clock.stated = u, true
+	}
+	if t.rateHz = d.format.SampleRateHz; t.rateHz > 0 && t.time >= 0 {
+		t.clock.countNS, t.clock.stated = 1e9/t.rateHz, true
 	}
 	return t
 }
@@ -76,19 +148,38 @@ func (t *table) column(headings ...string) int {
 	return -1
 }
 
-var timeWords = []string{"time", "timestamp", "t"}
+func (t *table) headings() string {
+	var quoted []string
+	for _, name := range t.names {
+		quoted = append(quoted, quote(name))
+	}
+	return list(quoted)
+}
 
-// timeHeading knows "time", "Time [s]", "t_ms", "microseconds" and the like.
-// The first column may also be "Elapsed time" or "Zeit (ms)".
-func timeHeading(name string, first bool) (u unit, stated, ok bool) {
+var (
+	timeWords = []string{"time", "timestamp", "t"}
+	bracketed = regexp.MustCompile(`\s*[(\[]([^()\[\]]*)[)\]]$`)
+)
+
+// withoutUnit takes off what "CH1 (V)" or "Tacho[%I0.0]" has after its name.
+func withoutUnit(name string) string { return bracketed.ReplaceAllString(name, "") }
+
+// timeHeading knows "time", "Time [s]", "t_ms", "X(ms) [its date]" and the like.
+// A likely column, such as the first, may also be "Elapsed time", "Zeit (ms)" or "microseconds".
+func timeHeading(name string, likely bool) (u timeUnit, stated, ok bool) {
 	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	if len(words) == 0 {
-		return 0, false, false
+		return inSeconds, false, false
 	}
 	last, timeFirst := words[len(words)-1], slices.Contains(timeWords, words[0])
-	if u, ok := units[last]; ok {
-		return u, true, first || timeFirst && len(words) == 2
+	if u, ok := unitNamed(words[min(1, len(words)-1)]); ok && (timeFirst && len(words) == 2 || words[0] == "x" && strings.Contains(name, "(")) {
+		return u, true, true
+	}
+	// "Channel D" and "Speed min" are no times.
+	if u, ok := unitNamed(last); ok && (u.times == 1 || len(last) > 3 || bracketed.MatchString(name)) {
+		return u, true, likely
 	}
 	rest := strings.Join(words[1:], " ")
-	return seconds, false, first && last == "time" || timeFirst && slices.Contains([]string{"", "stamp", "utc", "sample rate"}, rest)
+	return inSeconds, false, likely && (last == "time" || words[0] == "x" && rest == "axis") ||
+		timeFirst && slices.Contains([]string{"", "stamp", "utc", "sample rate"}, rest)
 }

@@ -92,6 +92,8 @@ func splitCells(cells [][]byte, row []byte, separator byte) [][]byte {
 	start := 0
 	for i := 0; i < len(row); i++ {
 		switch c := row[i]; {
+		case c == separator && c == ' ' && start == i: // columns that are lined up
+			start++
 		case c == separator:
 			cells = append(cells, trim(row[start:i]))
 			start = i + 1

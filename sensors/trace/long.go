@@ -20,6 +20,8 @@ const (
 	linkSuffix  = ":link" // of the axis that the channel belongs to
 )
 
+const ownHeader = "time,channel,level"
+
 // clockChannel's rows only move time on.
 const clockChannel = "twind:clock"
 
@@ -40,8 +42,11 @@ type route struct {
 // readLong reads twind's own format, with a row a report.
 func (t *table) readLong(channelColumn, levelColumn int) error {
 	routes := map[string]*route{}
-	plain := t.time == 0 && channelColumn == 1 && levelColumn == 2
-	return t.rows(func(cells [][]byte) error {
+	plain := t.time == 0 && channelColumn == 1 && levelColumn == 2 && !t.format.placesTime() && t.format.Threshold == nil
+	return t.rows(func(at time.Duration, cells [][]byte) error {
+		if err := t.out.advance(at); err != nil {
+			return err
+		}
 		name, text := cells[channelColumn], cells[levelColumn]
 		r := routes[string(name)]
 		if r == nil {
@@ -62,7 +67,7 @@ func (t *table) readLong(channelColumn, levelColumn int) error {
 				return fmt.Errorf("channel %s: %s %w", quote(name), quote(text), err)
 			}
 		}
-		if plain && t.unit == seconds && t.out.origin.IsZero() {
+		if plain && t.clock.timeUnit == inSeconds && t.out.origin.IsZero() {
 			t.plainRows(routes)
 		}
 		return nil

@@ -45,27 +45,33 @@ func (p *player) named(name string) (inputs []*input) {
 type declared struct {
 	id    string   // channels with one id are one signal
 	names []string // the fullest last
+	depth int      // of two channels with a name, the less deep one is meant
 }
 
 // bind gives each input its channel, and returns the inputs by channel id.
 func (p *player) bind(channels []declared) (map[string][]*input, error) {
 	bound := map[string][]*input{}
 	for _, channel := range channels {
-		p.note(channel.names[0])
+		if _, known := bound[channel.id]; !known {
+			p.note(channel.names[0])
+		}
 		bound[channel.id] = nil
 	}
 	for _, in := range p.inputs {
 		for _, matches := range matchers {
-			var first *declared
+			var first, second *declared
 			for i, channel := range channels {
 				switch {
 				case !slices.ContainsFunc(channel.names, func(name string) bool { return matches(in, name) }):
-				case first == nil:
-					first = &channels[i]
-				case first.id != channel.id:
-					return nil, fmt.Errorf("two channels could be %q: %q and %q; rename one, or give the pin its full name",
-						in.Name, first.names[len(first.names)-1], channel.names[len(channel.names)-1])
+				case first == nil || channel.depth < first.depth:
+					first, second = &channels[i], nil
+				case channel.depth == first.depth && channel.id != first.id:
+					second = &channels[i]
 				}
+			}
+			if second != nil {
+				return nil, fmt.Errorf("two channels could be %q: %q and %q; rename one, or give the pin its full name",
+					in.Name, first.names[len(first.names)-1], second.names[len(second.names)-1])
 			}
 			if first != nil {
 				in.seen = true

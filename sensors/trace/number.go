@@ -1,35 +1,16 @@
 package trace
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/inputs/reading"
 )
-
-// A unit is a power of ten of nanoseconds.
-type unit int
-
-const (
-	nanoseconds  unit = 0
-	microseconds unit = 3
-	milliseconds unit = 6
-	seconds      unit = 9
-)
-
-var units = map[string]unit{
-	"s": seconds, "sec": seconds, "secs": seconds, "second": seconds, "seconds": seconds,
-	"ms": milliseconds, "milliseconds": milliseconds,
-	"us": microseconds, "µs": microseconds, "μs": microseconds, "microseconds": microseconds,
-	"ns": nanoseconds, "nanoseconds": nanoseconds,
-	"ps": -3, "picoseconds": -3,
-	"fs": -6, "femtoseconds": -6,
-}
 
 // maxTime leaves room to add and subtract times. It is 126 years, so Unix time fits.
 const maxTime = 4e18
@@ -42,7 +23,15 @@ var powersOfTen = func() (p [19]int64) {
 	return p
 }()
 
-var errNotNumber = errors.New("is not a number")
+var (
+	errNotNumber = errors.New("is not a number")
+	errNotLevel  = errors.New("is not 0 or 1; if the channel is in volts, give --threshold")
+)
+
+func startsLikeNumber(text []byte) bool {
+	text = bytes.TrimLeft(text, "+-.,")
+	return len(text) > 0 && text[0]-'0' <= 9
+}
 
 // numbers reads the numbers of one file. They may have a decimal point or a
 // decimal comma, but not both: one would then be a thousands separator.
@@ -133,7 +122,7 @@ scan:
 	return d, err
 }
 
-var errTooLate = errors.New("is more than 126 years; check the unit of time")
+var errTooLate = errors.New("is more than 126 years; give the unit of time with --time-unit")
 
 // scale rounds count units to nanoseconds.
 func scale(count int64, u unit) (time.Duration, error) {
@@ -175,21 +164,7 @@ func (n *numbers) level(channel *configs.Channel, text []byte) (bool, error) {
 	if value, err := n.float(text); err == nil && (value == 0 || value == 1) {
 		return value == 1, nil
 	}
-	return false, errors.New("is not 0 or 1; export the channel as digital")
-}
-
-// date reads RFC 3339, also with a space for the T, or with no zone for UTC.
-func date(text []byte) (t time.Time, ok bool) {
-	if t.UnmarshalText(text) == nil {
-		return t, true
-	}
-	spelled := strings.ToUpper(strings.Replace(string(text), " ", "T", 1))
-	for _, zone := range []string{"Z07:00", "", "Z0700", "Z07", " Z07:00", " Z0700", " UTC"} {
-		if t, err := time.Parse("2006-01-02T15:04:05"+zone, spelled); err == nil {
-			return t, true
-		}
-	}
-	return t, false
+	return false, errNotLevel
 }
 
 // appendSeconds writes t exactly, with six decimals where they are enough.

@@ -3,6 +3,7 @@ package trace
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -29,7 +30,8 @@ type player struct {
 
 type batch struct {
 	Axis
-	edges []sensors.Edge
+	edges    []sensors.Edge
+	warnings []string
 }
 
 // input is one configured channel of one axis.
@@ -42,6 +44,7 @@ type input struct {
 	// seen is set once the trace names its channel, and read once that has a row.
 	seen, read bool
 
+	threshold *threshold         // of a level in volts
 	converter *reading.Converter // of a number
 	// Of its numbers: how many were used and refused, and why the first was refused.
 	used, refused int64
@@ -84,8 +87,7 @@ func (p *player) advance(t time.Duration) error {
 
 func (p *player) start(t time.Duration) error {
 	if p.started {
-		return fmt.Errorf("time runs backwards, to %s from %s; sort the rows by time, or split the file where a new recording starts",
-			p.format(t), p.format(p.now))
+		return p.backwards(t, p.now)
 	}
 	p.started, p.first, p.now = true, t, t
 	for _, axis := range p.axes {
@@ -97,6 +99,10 @@ func (p *player) start(t time.Duration) error {
 	return nil
 }
 
+func (p *player) backwards(to, from time.Duration) error {
+	return fmt.Errorf("time runs backwards, to %s from %s; sort the rows by time, or split the file where a new recording starts", p.format(to), p.format(from))
+}
+
 func (p *player) format(t time.Duration) string {
 	if p.origin.IsZero() {
 		return string(appendSeconds(nil, t)) + " s"
@@ -104,23 +110,62 @@ func (p *player) format(t time.Duration) string {
 	return p.origin.Add(t).Format(time.RFC3339Nano)
 }
 
-// report reads one reading of an input.
-func (p *player) report(in *input, text []byte, n *numbers) (err error) {
+// report reads one reading of an input, at the present time.
+func (p *player) report(in *input, text []byte, n *numbers) error {
+	value, err := in.parse(text, n)
+	if err == nil {
+		p.deliver(in, value)
+	}
+	return err
+}
+
+// parse gives a number as sent, a level as 0 or 1, or NaN for a gap.
+func (in *input) parse(text []byte, n *numbers) (value float64, err error) {
 	if in.converter != nil {
-		in.next.Value, err = n.float(text)
+		value, err = n.float(text)
+	} else if in.threshold != nil && startsLikeNumber(text) {
+		value, err = n.float(text)
+		value = in.threshold.level(value)
+	} else if high, notLevel := n.level(&in.Channel, text); high {
+		value = 1
 	} else {
-		in.next.Level, err = n.level(&in.Channel, text)
+		err = notLevel
 	}
-	gap := err != nil && reading.IsGap(string(text))
-	if err != nil && !gap {
-		return fmt.Errorf("channel %q: %s %w", in.Name, quote(text), err)
+	switch {
+	case err == nil:
+		return value, nil
+	case reading.IsGap(string(text)):
+		return math.NaN(), nil
 	}
-	in.read, in.next.Gap = true, gap
+	return 0, fmt.Errorf("channel %q: %s %w", in.Name, quote(text), err)
+}
+
+func (in *input) isReading(text []byte) bool {
+	_, isLevel := reading.Level(&in.Channel, string(text))
+	return isLevel || startsLikeNumber(text) || reading.IsGap(string(text))
+}
+
+func (p *player) deliver(in *input, value float64) {
+	gap := math.IsNaN(value)
+	if in.read, in.next.Gap = true, gap; in.converter == nil {
+		in.next.Level = value == 1
+	} else if !gap {
+		in.next.Value = value
+	}
 	if in.converter == nil || in.convert(p.now) {
 		p.emit(in.axis, &in.next)
 	}
 	in.next = sensors.Edge{Input: in.Input, Found: gap && in.converter == nil} // a level changed unseen, if at all
-	return nil
+}
+
+// warn keeps a remark until the trace has been played.
+func (in *input) warn(message string) { in.axis.warnings = append(in.axis.warnings, message) }
+
+// warn makes a remark on the whole file.
+func (p *player) warn(message string) {
+	if len(p.inputs) > 0 {
+		p.inputs[0].warn(message)
+	}
 }
 
 // convert tells whether the coming edge is kept.
@@ -171,8 +216,13 @@ func (p *player) finish() error {
 		if in.refused > 0 && in.used == 0 {
 			return fileErrorf("no reading of the channel %s can be used: %w", in, in.refusal)
 		}
-		if in.refused > 0 && in.axis.Warn != nil {
-			in.axis.Warn(fmt.Sprintf("ignored %d of %d readings of %s; the first: %v", in.refused, in.refused+in.used, in, in.refusal))
+		if in.refused > 0 {
+			in.warn(fmt.Sprintf("ignored %d of %d readings of %s; the first: %v", in.refused, in.refused+in.used, in, in.refusal))
+		}
+	}
+	for _, axis := range p.axes {
+		for i := 0; i < len(axis.warnings) && axis.Warn != nil; i++ {
+			axis.Warn(axis.warnings[i])
 		}
 	}
 	return p.checkSeen()

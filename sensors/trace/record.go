@@ -29,8 +29,8 @@ func Record(ctx context.Context, w io.Writer, axes []Axis, sources []sensors.Sou
 	if len(axes) == 0 || len(axes) != len(sources) {
 		return errors.New("a recording needs one source for each of its axes, and at least one")
 	}
-	r := &recorder{w: w, rows: newRowWriter(axes), reached: make([]time.Duration, len(axes))}
-	if _, err := io.WriteString(w, "time,channel,level\n"); err != nil {
+	r, err := newRecorder(w, axes)
+	if err != nil {
 		return err
 	}
 	ctx, stop := context.WithCancel(ctx)
@@ -64,6 +64,28 @@ func Record(ctx context.Context, w io.Writer, axes []Axis, sources []sensors.Sou
 	}
 }
 
+// Write is Record for edges that come at full speed, as from a simulation. It gives play the axes to
+// feed, one at a time and all in step. Their feeds wait for w, and play should stop once that has failed.
+func Write(w io.Writer, axes []Axis, play func(axes []Axis, failed func() error) error) error {
+	r, err := newRecorder(w, axes)
+	if err != nil {
+		return err
+	}
+	recorded := slices.Clone(axes)
+	for i, axis := range axes {
+		recorded[i].Feed = func(edges []sensors.Edge, now time.Duration) {
+			if r.add(i, edges, now); err == nil && i == len(axes)-1 {
+				err = r.write(false)
+			}
+			axis.Feed(edges, now)
+		}
+	}
+	if err := play(recorded, func() error { return err }); err != nil {
+		return err
+	}
+	return cmp.Or(err, r.write(true))
+}
+
 // recorder puts the edges of several axes into one order.
 type recorder struct {
 	w    io.Writer
@@ -73,6 +95,11 @@ type recorder struct {
 	unwritten []axisEdge
 	reached   []time.Duration // each axis's now
 	behind    bool
+}
+
+func newRecorder(w io.Writer, axes []Axis) (*recorder, error) {
+	_, err := io.WriteString(w, ownHeader+"\n")
+	return &recorder{w: w, rows: newRowWriter(axes), reached: make([]time.Duration, len(axes))}, err
 }
 
 type axisEdge struct {

@@ -45,7 +45,7 @@ func (s *sigrok) complete(t *table) bool {
 		return false
 	}
 	if t.names[0] == "samples" {
-		t.time, t.countNS = 0, 1e9/s.rateHz
+		t.time, t.clock.countNS = 0, 1e9/s.rateHz
 	}
 	labels := t.names[t.time+1:]
 	if len(labels) < len(s.channels) {
@@ -65,11 +65,12 @@ func (s *sigrok) complete(t *table) bool {
 	for perSecond < s.rateHz {
 		perSecond *= 1000
 	}
-	if t.countNS == 0 && (!t.unitStated || math.Pow10(int(seconds-t.unit)) == perSecond) {
-		t.countNS = 1e9 / perSecond
+	if c := &t.clock; c.countNS == 0 && t.format.TimeUnit == "" && (!c.stated || math.Pow10(int(seconds-c.unit)) == perSecond) {
+		c.countNS = 1e9 / perSecond
 		if s.cutsPeriod {
-			t.countNS = 1e9 / s.rateHz / math.Floor(perSecond/s.rateHz)
+			c.countNS = 1e9 / s.rateHz / math.Floor(perSecond/s.rateHz)
 		}
 	}
+	t.clock.stated = true
 	return true
 }

@@ -7,8 +7,6 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 )
 
@@ -16,28 +14,32 @@ import (
 type table struct {
 	in        *lines
 	out       *player
+	format    *Format
 	numbers   numbers
 	separator byte
 	header    []byte
 	names     []string
 	headless  bool // the line taken for a header is the first row
 
-	time       int // the column, or -1 where rows are samples at rateHz
-	unit       unit
-	unitStated bool
-	countNS    float64 // if not 0, a time with no decimals is a count of these
-	rateHz     float64
-	samples    int64
+	time      int // the column, or -1 where rows are samples at rateHz
+	clock     clock
+	needsUnit bool // the time column's heading does not imply seconds
+	rateHz    float64
+	samples   int64
+	// isData tells a sample from a row of units, where no time does.
+	isData func(cells [][]byte) bool
 
 	cells [][]byte
 	row   []byte
 }
 
-// rows calls each for every row of data, with the trace's time moved to it.
-func (t *table) rows(each func(cells [][]byte) error) error {
+// rows calls each for every row of data.
+func (t *table) rows(each func(at time.Duration, cells [][]byte) error) error {
 	if t.headless {
 		t.in.hold()
 	}
+	var first, last time.Duration
+	firstLine := 0
 	for t.in.next() {
 		if t.isRemark(t.in.text) {
 			continue
@@ -57,26 +59,51 @@ func (t *table) rows(each func(cells [][]byte) error) error {
 			}
 			return err
 		}
-		if err := t.out.advance(at); err != nil {
+		if last = at; !t.clock.started {
+			if t.needsUnit && !t.clock.stated {
+				return fileErrorf("nothing says what unit the time column %s is in; give it with --time-unit, such as s or ms", quote(t.names[t.time]))
+			}
+			t.clock.started, t.out.origin, first, firstLine = true, t.clock.origin, at, t.in.number
+		}
+		if err := each(at, t.cells); err != nil {
 			return err
 		}
-		if err := each(t.cells); err != nil {
-			return err
-		}
+	}
+	return t.checkUnit(first, max(last, t.out.now), t.in.number-firstLine+1)
+}
+
+// checkUnit looks for signs that times with no unit are not seconds.
+func (t *table) checkUnit(first, last time.Duration, rows int) error {
+	const fewRows = 10 // can be whole seconds by chance
+	// twind's own CSV is in seconds, and may hold fast step pulses from any start.
+	own := string(t.header) == ownHeader
+	switch {
+	case t.time < 0 || !t.clock.started:
+	case t.clock.looksLikeDays(first, last, rows) && (!own || last-first < time.Second):
+		return fileErrorf("the times look like a spreadsheet's dates, which count days; give --time-unit days, or --time-unit s if they are seconds")
+	case !t.clock.stated && !t.clock.decimals && !own && rows > fewRows:
+		t.out.warn("the times have no unit and no decimals, and were read as seconds; --time-unit sets another unit")
 	}
 	return nil
 }
 
 // takeUnits takes the current row for one of units, under the header, if it is one.
 func (t *table) takeUnits() bool {
-	if t.out.started || t.time < 0 {
+	if t.clock.started || len(t.cells) > len(t.names) && t.time >= 0 {
 		return false
 	}
-	u, ok := units[strings.ToLower(string(bytes.Trim(t.cells[t.time], "()[]")))]
-	if ok {
-		t.unit = u
+	if t.time < 0 {
+		return !t.isData(t.cells)
 	}
-	return ok
+	text := t.cells[t.time]
+	u, known := unitNamed(string(text))
+	if known && t.format.TimeUnit == "" {
+		t.clock.timeUnit, t.clock.stated = u, true
+	}
+	if known || t.clock.countNS > 0 || t.format.TimeUnit != "" {
+		return !startsLikeNumber(text)
+	}
+	return len(bytes.Trim(text, "-–—()[] ")) == 0 && !slices.ContainsFunc(t.cells, startsLikeNumber)
 }
 
 // spreadsheetError is a cell such as #VALUE! or #N/A, which must not pass for a comment.
@@ -95,7 +122,7 @@ func (t *table) isRemark(line []byte) bool {
 		// A row may start with an empty cell, or a note.
 		return line[0] != t.separator && (t.time <= 0 || bytes.IndexByte(line, t.separator) < 0) && !spreadsheetError.Match(line)
 	}
-	return bytes.Equal(line, t.header) || t.rateHz > 0 && bytes.HasPrefix(line, []byte("FRAME-"))
+	return !t.headless && bytes.Equal(line, t.header) || t.rateHz > 0 && bytes.HasPrefix(line, []byte("FRAME-"))
 }
 
 // quotedRow joins the lines of a row whose quoted cells hold line breaks.
@@ -112,60 +139,33 @@ func (t *table) quotedRow() ([]byte, error) {
 	return t.row, nil
 }
 
-// rowTime checks the current row's width and reads its time.
+// fitCells gives the current row the header's width.
+func (t *table) fitCells() error {
+	if len(t.cells) > len(t.names) && slices.ContainsFunc(t.cells[len(t.names):], filled) {
+		return fmt.Errorf("the row has %d cells and the header %d; with decimal commas, separate cells by semicolons", len(t.cells), len(t.names))
+	}
+	for len(t.cells) < len(t.names) {
+		t.cells = append(t.cells, nil)
+	}
+	t.cells = t.cells[:len(t.names)]
+	return nil
+}
+
+var errNoSample = errors.New("the row holds no sample")
+
 func (t *table) rowTime() (time.Duration, error) {
-	if len(t.cells) != len(t.names) {
-		if len(t.cells) > len(t.names) && slices.ContainsFunc(t.cells[len(t.names):], filled) {
-			return 0, fmt.Errorf("the row has %d cells and the header %d; with decimal commas, separate cells by semicolons", len(t.cells), len(t.names))
-		}
-		for len(t.cells) < len(t.names) {
-			t.cells = append(t.cells, nil)
-		}
+	if err := t.fitCells(); err != nil {
+		return 0, err
 	}
-	if t.time < 0 {
-		return t.sampleTime()
+	if t.time >= 0 {
+		return t.clock.read(t.cells[t.time], &t.numbers)
 	}
-	text := t.cells[t.time]
-	if t.countNS > 0 && !bytes.ContainsAny(text, ".,eE") {
-		if count, err := strconv.ParseUint(string(text), 10, 64); err == nil && float64(count)*t.countNS < maxTime {
-			return time.Duration(math.Round(float64(count) * t.countNS)), nil
-		}
+	if !slices.ContainsFunc(t.cells, filled) || !t.clock.started && !t.isData(t.cells) {
+		return 0, errNoSample
 	}
-	if !t.out.origin.IsZero() {
-		return t.dateTime(text)
+	at := math.Round(float64(t.samples) * 1e9 / t.rateHz)
+	if t.samples++; at > maxTime {
+		return 0, errors.New("the samples last more than 126 years; check --sample-rate")
 	}
-	if !t.out.started {
-		if first, ok := date(text); ok {
-			t.out.origin = first
-			return 0, nil
-		}
-	}
-	at, err := t.numbers.duration(text, t.unit)
-	switch {
-	case err == nil:
-		return at, nil
-	case errors.Is(err, errNotNumber):
-		return 0, fmt.Errorf("the time %s %w; write every time as seconds, or every time like 2025-03-01T08:00:00.25Z", quote(text), err)
-	}
-	return 0, fmt.Errorf("the time %s %w", quote(text), err)
-}
-
-func (t *table) sampleTime() (time.Duration, error) {
-	if !slices.ContainsFunc(t.cells, filled) {
-		return 0, errors.New("the row is empty")
-	}
-	t.samples++
-	return time.Duration(math.Round(float64(t.samples-1) * 1e9 / t.rateHz)), nil
-}
-
-func (t *table) dateTime(text []byte) (time.Duration, error) {
-	when, ok := date(text)
-	if !ok {
-		return 0, fmt.Errorf("the time %s is not a date, as those above are; write it like 2025-03-01T08:00:00.25Z", quote(text))
-	}
-	at := when.Sub(t.out.origin)
-	if at.Abs() > maxTime {
-		return 0, fmt.Errorf("the time %s is more than 126 years from the first row's; check its year", quote(text))
-	}
-	return at, nil
+	return time.Duration(at), nil
 }

@@ -1,6 +1,7 @@
-// Package trace reads and writes recordings of an axis's inputs. It reads
-// twind's own CSV, the wide CSV of logic analysers and VCD, and tells them
-// apart by content. Memory use does not grow with the recording.
+// Package trace reads and writes recordings of an axis's inputs. It reads twind's own CSV,
+// tables with a column a channel, VCD, TwinCAT Scope exports and gpiomon's output, and tells them
+// apart by content. Memory use does not grow with the recording, unless a threshold must be found
+// or its channels have different rates.
 package trace
 
 import (
@@ -26,7 +27,7 @@ type Axis struct {
 	// Feed's first call has no edges and carries the time at which the trace
 	// starts. Its last carries the time at which the trace ends.
 	Feed sensors.Feed
-	// Warn, if set, is told at the end of a replay which readings were ignored, and why.
+	// Warn, if set, is told at the end of a replay which readings were ignored, and what was assumed.
 	Warn func(message string)
 }
 
@@ -36,8 +37,21 @@ type Axis struct {
 // An edge's At is the trace's own time, which may be negative, and origin is
 // zero. In a trace of dates, At counts from origin, the first row's date.
 func Replay(name string, r io.Reader, axes []Axis) (origin time.Time, err error) {
+	return Format{}.Replay(name, r, axes)
+}
+
+// Replay is the function Replay, for a trace that needs f to be read.
+func (f Format) Replay(name string, r io.Reader, axes []Axis) (origin time.Time, err error) {
+	if err := f.check(); err != nil {
+		return time.Time{}, err
+	}
 	in, out := newLines(textfile.NewReader(r)), newPlayer(axes)
-	err = read(in, out)
+	for _, input := range out.inputs {
+		if f.Threshold != nil {
+			input.threshold = givenThreshold(*f.Threshold)
+		}
+	}
+	err = read(in, out, &f)
 	switch {
 	case in.err() != nil:
 		return time.Time{}, fmt.Errorf("%s:%d: %w", name, in.number+1, in.err())
@@ -56,8 +70,8 @@ func fileErrorf(format string, args ...any) error {
 	return fileError{fmt.Errorf(format, args...)}
 }
 
-func read(in *lines, out *player) error {
-	body, err := detect(in, out)
+func read(in *lines, out *player, format *Format) error {
+	body, err := detect(in, out, format)
 	if err != nil {
 		return err
 	}

@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/twind/twind/sensors"
 )
 
 // Limits of a VCD's header, far above any real one.
@@ -25,6 +28,9 @@ type vcd struct {
 	numbers numbers
 	unit    unit
 	inputs  map[string][]*input
+	// pig2vcd gives no starting levels. Its first time is that of an edge, and lists the lines that are high then.
+	fromPigpio bool
+	times      int
 }
 
 func (v *vcd) read() error {
@@ -37,7 +43,7 @@ func (v *vcd) read() error {
 		switch word[0] {
 		case '#':
 			err = v.advance(word[1:])
-		case '0', '1', 'x', 'X', 'z', 'Z', 'U', 'W', 'L', 'H', '-':
+		case '0', '1', 'x', 'X', 'z', 'Z', 'u', 'U', 'w', 'W', 'l', 'L', 'h', 'H', '-':
 			if len(word) == 1 {
 				return fmt.Errorf("the value %s names no channel; the file may be cut short", quote(word))
 			}
@@ -57,7 +63,19 @@ func (v *vcd) read() error {
 			return err
 		}
 	}
+	v.fillInLows()
 	return nil
+}
+
+// fillInLows ends pig2vcd's first time.
+func (v *vcd) fillInLows() {
+	if v.fromPigpio && v.times == 1 {
+		for _, in := range v.out.inputs {
+			if !in.read {
+				v.out.deliver(in, 0)
+			}
+		}
+	}
 }
 
 // word is valid until the next call, and nil at the end of the file.
@@ -116,6 +134,8 @@ func (v *vcd) readHeader() error {
 			if v.unit, timed = timescale(strings.Join(words, " ")); !timed {
 				return fmt.Errorf("%s is no timescale; write it like \"100 ns\"", quote(strings.Join(words, " ")))
 			}
+		case "$version":
+			v.fromPigpio = slices.Contains(words, "pig2vcd")
 		case "$scope":
 			scopes = append(scopes, strings.Join(words[min(1, len(words)):], " "))
 			size += 16 + len(scopes[len(scopes)-1])
@@ -128,7 +148,10 @@ func (v *vcd) readHeader() error {
 			name := strings.Join(words[3:], " ")
 			full := strings.Join(append(scopes, name), ".")
 			withoutBits, _, _ := strings.Cut(name, " [")
-			channels = append(channels, declared{words[2], []string{name, withoutBits, full}})
+			channels = append(channels, declared{words[2], []string{name, withoutBits, full}, len(scopes)})
+			if v.fromPigpio {
+				channels = append(channels, declared{words[2], []string{"GPIO" + name}, len(scopes)})
+			}
 			size += 16 + len(scopes) + len(words[2]) + len(full)
 		case "$enddefinitions":
 			if !timed {
@@ -149,8 +172,8 @@ func timescale(text string) (unit, bool) {
 	if m == nil {
 		return 0, false
 	}
-	u, ok := units[strings.ToLower(m[2])]
-	return u + unit(len(m[1])-1), ok
+	u, ok := unitNamed(m[2])
+	return u.unit + unit(len(m[1])-1), ok && u.times == 1
 }
 
 func (v *vcd) advance(ticks []byte) error {
@@ -158,6 +181,16 @@ func (v *vcd) advance(ticks []byte) error {
 	if err != nil {
 		return fmt.Errorf("the time %s %w", quote(ticks), err)
 	}
+	if v.fillInLows(); v.fromPigpio && v.times == 0 && at > 0 {
+		// The edge is most likely a pulse. A marker that is high has probably been so from the start.
+		_ = v.out.advance(0)
+		for _, in := range v.out.inputs {
+			if in.Input == sensors.Tacho || in.Input == sensors.Scale {
+				v.out.deliver(in, 0)
+			}
+		}
+	}
+	v.times++
 	return v.out.advance(at)
 }
 

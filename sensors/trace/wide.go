@@ -1,45 +1,34 @@
 package trace
 
 import (
-	"bytes"
-	"strconv"
+	"slices"
+	"time"
 )
 
-// readWide reads a table with a column a channel. An empty cell is no change.
+// readWide reads a table with a column a channel.
 func (t *table) readWide() error {
-	var channels []declared
-	for i, name := range t.names {
-		if i != t.time {
-			channels = append(channels, declared{strconv.Itoa(i), []string{name}})
-		}
-	}
-	bound, err := t.out.bind(channels)
+	columns, err := t.out.columns(t.names, func(i int) bool { return i == t.time })
 	if err != nil {
 		return err
 	}
-	type column struct {
-		*input
-		index int
-		last  []byte
+	t.isData = func(cells [][]byte) bool {
+		return slices.ContainsFunc(columns, func(c *column) bool { return c.isReading(cells[c.index]) })
 	}
-	var columns []column
-	for i := range t.names {
-		for _, in := range bound[strconv.Itoa(i)] {
-			columns = append(columns, column{input: in, index: i})
+	g := gatherer{out: t.out, numbers: &t.numbers}
+	err = t.rows(func(at time.Duration, cells [][]byte) error {
+		if g.started && at < g.last {
+			return t.out.backwards(at, g.last)
 		}
-	}
-	return t.rows(func(cells [][]byte) error {
-		for i := range columns {
-			c := &columns[i]
-			text := cells[c.index]
-			if len(text) == 0 || !c.IsNumber() && bytes.Equal(text, c.last) {
-				continue
-			}
-			c.last = append(c.last[:0], text...)
-			if err := t.out.report(c.input, text, &t.numbers); err != nil {
+		g.cover(at)
+		for _, c := range columns {
+			if err := g.add(c, at, cells[c.index]); err != nil {
 				return err
 			}
 		}
-		return nil
+		return g.reached(at)
 	})
+	if err != nil {
+		return err
+	}
+	return g.finish()
 }
