@@ -5,11 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"time"
 
-	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
 	"github.com/twind/twind/configs"
@@ -21,7 +18,8 @@ func replayCommand() *cobra.Command {
 		Use:   "replay TRACE",
 		Short: "Run a recording through the model at full speed",
 		Long: "Run a recording through the model at full speed, from a new screw. It touches no state and no server.\n" +
-			"TRACE is twind's CSV, a logic analyser's CSV or VCD; - reads standard input.",
+			"TRACE is twind's CSV, a VCD, gpiomon's output, or a table from a logic analyser, an oscilloscope or a PLC.\n" +
+			"- reads standard input.",
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {
 				return errors.New("replay takes one trace, as in: twind replay --config twind.yaml trace.csv")
@@ -29,37 +27,22 @@ func replayCommand() *cobra.Command {
 			return nil
 		},
 	}
-	loadConfig, printResult := configFlag(cmd), resultFlag(cmd)
-	samplesPath := cmd.Flags().String("samples", "", "write a state every sample_interval to this `file`, one JSON object a line")
+	loadConfig, printResult, openTrace, run := configFlag(cmd), resultFlag(cmd), traceFlags(cmd), samplesFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		cfg, err := loadConfig()
 		if err != nil {
 			return err
 		}
-		name, trace := args[0], os.Stdin
-		if name == "-" {
-			name = "standard input"
-		} else if trace, err = os.Open(name); err != nil {
-			return err
-		}
-		defer trace.Close()
-		info, err := trace.Stat()
-		if err != nil {
-			return err
-		}
-		if existing, err := os.Stat(*samplesPath); err == nil && os.SameFile(existing, info) {
-			return fmt.Errorf("--samples: %s is the trace itself; name another file", *samplesPath)
-		}
-		progress := &replay.Progress{Context: cmd.Context(), Trace: trace, SizeBytes: info.Size()}
-		if isatty.IsTerminal(os.Stderr.Fd()) {
-			progress.Terminal = os.Stderr
-		}
 		var result *replay.Result
-		finished := finishes(cmd.Context(), func() { result, err = replayTo(cmd.Context(), *samplesPath, cfg, name, progress) })
-		progress.Clear()
-		if !finished {
-			return failure{errors.New("interrupted")}
-		} else if err != nil {
+		if err := withProgress(cmd.Context(), func(progress *replay.Progress) error {
+			input, file, err := openTrace(args[0], progress)
+			if err != nil {
+				return err
+			}
+			defer file.Close()
+			result, err = run(cfg, input, file)
+			return err
+		}); err != nil {
 			return err
 		}
 		return printResult(result)
@@ -67,23 +50,29 @@ func replayCommand() *cobra.Command {
 	return cmd
 }
 
-// finishes runs work, and tells whether ctx lasted. Interrupted work gets a moment
-// to close its files, but no more: it may be waiting on a pipe that stays silent.
-func finishes(ctx context.Context, work func()) bool {
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		work()
-	}()
-	select {
-	case <-done:
-	case <-ctx.Done():
-		select {
-		case <-done:
-		case <-time.After(500 * time.Millisecond):
+// samplesFlag adds --samples, and returns what runs an input with it. The samples never go to the trace's file, which may be nil.
+func samplesFlag(cmd *cobra.Command) func(cfg *configs.Config, input replay.Input, trace *os.File) (*replay.Result, error) {
+	path := cmd.Flags().String("samples", "", "write a state every sample_interval to this `file`, one JSON object a line")
+	return func(cfg *configs.Config, input replay.Input, trace *os.File) (*replay.Result, error) {
+		if *path == "" {
+			return replay.Run(cfg, input, nil)
 		}
+		if existing, err := os.Stat(*path); err == nil {
+			if info, err := trace.Stat(); err == nil && os.SameFile(existing, info) {
+				return nil, fmt.Errorf("--samples: %s is the trace itself; name another file", *path)
+			}
+		}
+		file, err := os.Create(*path)
+		if err != nil {
+			return nil, fmt.Errorf("--samples: %w", err)
+		}
+		samples := lineWriter{cmd.Context(), bufio.NewWriterSize(file, 64<<10)}
+		result, err := replay.Run(cfg, input, samples)
+		if writeErr := errors.Join(samples.Flush(), file.Close()); writeErr != nil {
+			return nil, failure{fmt.Errorf("--samples: %w", writeErr)}
+		}
+		return result, err
 	}
-	return ctx.Err() == nil
 }
 
 // lineWriter takes whole lines until its context ends, and passes on whole lines.
@@ -100,20 +89,4 @@ func (w lineWriter) Write(line []byte) (int, error) {
 		_ = w.Flush() // the next Write returns its error
 	}
 	return w.Writer.Write(line)
-}
-
-func replayTo(ctx context.Context, samplesPath string, cfg *configs.Config, name string, trace io.Reader) (*replay.Result, error) {
-	if samplesPath == "" {
-		return replay.Run(cfg, name, trace, nil)
-	}
-	file, err := os.Create(samplesPath)
-	if err != nil {
-		return nil, fmt.Errorf("--samples: %w", err)
-	}
-	samples := lineWriter{ctx, bufio.NewWriterSize(file, 64<<10)}
-	result, err := replay.Run(cfg, name, trace, samples)
-	if writeErr := errors.Join(samples.Flush(), file.Close()); writeErr != nil {
-		return nil, failure{fmt.Errorf("--samples: %w", writeErr)}
-	}
-	return result, err
 }

@@ -1,4 +1,4 @@
-// Package replay runs a recorded trace through the twins of a config's axes.
+// Package replay runs a recorded trace, or a simulation, through the twins of a config's axes.
 package replay
 
 import (
@@ -19,8 +19,10 @@ import (
 type Result struct {
 	Axes   []State `json:"axes"`
 	Events []Event `json:"events"`
-	// Warnings tell which readings were ignored, and why.
+	// Warnings tell which readings were ignored, and what was assumed.
 	Warnings []string `json:"warnings,omitempty"`
+	// MostListed, if not 0, is how many events String lists.
+	MostListed int `json:"-"`
 }
 
 // State is a state whose JSON also has t_s, the trace's own time.
@@ -44,9 +46,9 @@ type Event struct {
 // seconds rounds once, where Duration.Seconds rounds twice and shows it.
 func seconds(d time.Duration) float64 { return float64(d) / 1e9 }
 
-// Run replays the trace in r from new screws. Unless samples is nil, it gets a
+// Run plays the input from new screws. Unless samples is nil, it gets a
 // line of JSON for each axis every sample interval.
-func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Result, error) {
+func Run(cfg *configs.Config, input Input, samples io.Writer) (*Result, error) {
 	result := &Result{Events: []Event{}}
 	sampler := &sampler{out: samples, interval: cfg.SampleInterval}
 	var players []*player
@@ -54,7 +56,7 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 	for _, axis := range cfg.Axes {
 		channels := axis.Sensors.Channels()
 		if len(channels) == 0 {
-			return nil, fmt.Errorf("axis %s has no sensors in the config; add them, each with a channel of %s as its pin", axis.Name, name)
+			return nil, fmt.Errorf("axis %s has no sensors in the config; add them, each with a pin that names its channel", axis.Name)
 		}
 		p := &player{result: result, samples: sampler, sampling: samples != nil}
 		if samples == nil {
@@ -65,12 +67,17 @@ func Run(cfg *configs.Config, name string, r io.Reader, samples io.Writer) (*Res
 		axes = append(axes, trace.Axis{Name: axis.Name, Channels: channels, Begin: p.begin, Feed: p.feed, Warn: p.warn})
 	}
 	relay := startRelay()
-	if samples == nil { // else the reader must stop at once when a write fails
-		for i := range axes {
-			axes[i].Feed = relay.to(axes[i].Feed)
+	ties := make([]tieBreaker, len(axes))
+	for i := range axes {
+		if ties[i].feed = axes[i].Feed; samples == nil { // else the input must stop at once when a write fails
+			ties[i].feed = relay.to(axes[i].Feed)
 		}
+		axes[i].Feed = ties[i].take
 	}
-	_, err := trace.Replay(name, untilFailed{r, sampler}, axes)
+	err := input(axes, func() error { return sampler.err })
+	for i := range ties {
+		ties[i].finish()
+	}
 	if relay.wait(); err != nil || sampler.err != nil {
 		return nil, cmp.Or(sampler.err, err)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/commands/replay"
 	"github.com/twind/twind/internal/tests/rig"
+	"github.com/twind/twind/sensors/trace"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )
@@ -28,6 +29,11 @@ func read(t *testing.T, path string) []byte {
 	return data
 }
 
+func fromFile(t *testing.T, path string) replay.Input {
+	t.Helper()
+	return replay.Trace(trace.Format{}, path, bytes.NewReader(read(t, path)))
+}
+
 func run(t *testing.T, configPath, tracePath string) (result *replay.Result, samples []twin.State) {
 	t.Helper()
 	cfg, err := configs.Load(configPath)
@@ -35,7 +41,7 @@ func run(t *testing.T, configPath, tracePath string) (result *replay.Result, sam
 		t.Fatal(err)
 	}
 	var lines bytes.Buffer
-	if result, err = replay.Run(cfg, tracePath, bytes.NewReader(read(t, tracePath)), &lines); err != nil {
+	if result, err = replay.Run(cfg, fromFile(t, tracePath), &lines); err != nil {
 		t.Fatal(err)
 	}
 	for line := range bytes.Lines(lines.Bytes()) {
@@ -45,7 +51,7 @@ func run(t *testing.T, configPath, tracePath string) (result *replay.Result, sam
 		}
 		samples = append(samples, s)
 	}
-	unsampled, err := replay.Run(cfg, tracePath, bytes.NewReader(read(t, tracePath)), nil)
+	unsampled, err := replay.Run(cfg, fromFile(t, tracePath), nil)
 	if err != nil || unsampled.String() != result.String() {
 		t.Fatalf("with no samples: %v\n%s\nwith them:\n%s", err, unsampled, result)
 	}
@@ -118,7 +124,7 @@ func TestAMachiningCentresPositionLog(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	result, err := replay.Run(cfg, path, bytes.NewReader(read(t, path+".csv")), nil)
+	result, err := replay.Run(cfg, fromFile(t, path+".csv"), nil)
 	if err != nil {
 		t.Fatal(err)
 	}

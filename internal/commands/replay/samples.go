@@ -40,16 +40,3 @@ func (s *sampler) write(state State) {
 		s.err = fmt.Errorf("writing samples: %w", err)
 	}
 }
-
-// untilFailed reads a trace only as long as its samples can be written.
-type untilFailed struct {
-	trace   io.Reader
-	samples *sampler
-}
-
-func (u untilFailed) Read(buffer []byte) (int, error) {
-	if u.samples.err != nil {
-		return 0, u.samples.err
-	}
-	return u.trace.Read(buffer)
-}

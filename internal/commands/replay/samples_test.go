@@ -9,6 +9,7 @@ import (
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/commands/replay"
+	"github.com/twind/twind/sensors/trace"
 )
 
 var errFull = errors.New("no space left on device")
@@ -30,7 +31,7 @@ func replayRows(t *testing.T, sensors string, rows io.Reader, samples io.Writer)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return replay.Run(cfg, "trace", io.MultiReader(strings.NewReader("time,channel,level\n"), rows), samples)
+	return replay.Run(cfg, replay.Trace(trace.Format{}, "trace", io.MultiReader(strings.NewReader("time,channel,level\n"), rows)), samples)
 }
 
 const oneTacho = "tacho: {pin: a, pulses_per_rev: 4}"

@@ -1,10 +1,12 @@
 package replay
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/twind/twind/internal/support/table"
+	"github.com/twind/twind/twin"
 )
 
 // String is the result for people: each axis's figures, then the events.
@@ -35,8 +37,28 @@ func (r *Result) String() string {
 		return out.String() + "No alarms.\n"
 	}
 	t := table.Table{{"time, s", "axis", "event", "alarm", "message"}}
-	for _, e := range r.Events {
+	for _, e := range r.Events[:min(len(r.Events), cmp.Or(r.MostListed, len(r.Events)))] {
 		t.Add(fmt.Sprintf("%.3f", e.TS), e.Axis, string(e.Kind), string(e.Alarm), e.Message)
 	}
-	return out.String() + t.String()
+	if out.WriteString(t.String()); len(t)-1 < len(r.Events) {
+		fmt.Fprintf(&out, "\nThese are the first of %d events; --json lists them all.\n\n%s", len(r.Events), r.raised())
+	}
+	return out.String()
+}
+
+// raised counts each axis's alarms.
+func (r *Result) raised() table.Table {
+	t, rows, counts := table.Table{{"axis", "alarm", "times raised", "first, s", "last, s"}}, map[[2]string]int{}, map[int]int{}
+	for _, e := range r.Events {
+		if key, atS := [2]string{e.Axis, string(e.Alarm)}, fmt.Sprintf("%.0f", e.TS); e.Kind == twin.Raised {
+			if rows[key] == 0 {
+				rows[key] = len(t)
+				t.Add(key[0], key[1], "", atS, "")
+			}
+			row := rows[key]
+			counts[row]++
+			t[row][2], t[row][4] = fmt.Sprint(counts[row]), atS
+		}
+	}
+	return t
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/configs"
+	"github.com/twind/twind/internal/inputs/reading"
 	"github.com/twind/twind/sensors"
 )
 
@@ -17,7 +18,7 @@ type sender struct {
 }
 
 type value struct {
-	input  sensors.Input
+	configs.Channel
 	faults []configs.Fault
 	last   float64
 }
@@ -28,7 +29,7 @@ func newSender(s *configs.Sensors) sender {
 		if !channel.Input.IsValue() {
 			continue
 		}
-		v := value{input: channel.Input}
+		v := value{Channel: channel}
 		for _, fault := range s.Mock.Faults {
 			if fault.Hits(channel) {
 				v.faults = append(v.faults, fault)
@@ -39,13 +40,18 @@ func newSender(s *configs.Sensors) sender {
 	return p
 }
 
+// received is a reading after its way through the PLC's own unit, so that a trace can hold it exactly.
+func (v *value) received(value float64) float64 {
+	return reading.Scale(&v.Channel, (value-v.Offset)/v.Factor)
+}
+
 // follow sends the readings that are taken during a segment.
 func (p *sender) follow(s *segment, send func(sensors.Edge)) {
 	for len(p.values) > 0 && p.readAt.Seconds() < s.endS() {
 		truth := s.truthAfter(p.readAt.Seconds() - s.startS)
 		for i := range p.values {
 			v, reading := &p.values[i], s.thrustN
-			switch v.input {
+			switch v.Input {
 			case sensors.Position:
 				reading = truth.PositionMM
 			case sensors.Speed:
@@ -53,7 +59,7 @@ func (p *sender) follow(s *segment, send func(sensors.Edge)) {
 			}
 			if reading, sent := p.spoil(v, reading); sent {
 				v.last = reading
-				send(sensors.Edge{At: p.stamp, Input: v.input, Value: reading})
+				send(sensors.Edge{At: p.stamp, Input: v.Input, Value: v.received(reading)})
 			}
 		}
 		p.stamp += p.interval

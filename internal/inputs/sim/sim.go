@@ -13,6 +13,7 @@ import (
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/physics"
 	"github.com/twind/twind/sensors"
+	"github.com/twind/twind/twin"
 )
 
 // Truth is what has really happened. Shaking, hunting and pushing move the
@@ -40,6 +41,7 @@ type Axis struct {
 	signals signals
 	sender  sender
 	wiring  wiring
+	counter counter
 }
 
 // New makes the axis that a config describes, at rest at its start.
@@ -52,7 +54,12 @@ func New(axis configs.Axis) *Axis {
 	}
 	a.segment.from.PositionMM = axis.Twin.StartMM
 	a.faults.list = mock.Faults
-	a.signals.start(axis.Twin.Sensors, axis.Twin.StartMM, mock, a.random)
+	layout := axis.Twin.Sensors
+	if t := layout.Tacho; t != nil && t.Counter {
+		a.counter.interval = a.sender.interval
+		layout.Tacho = &twin.Tacho{PulsesPerRev: t.PulsesPerRev} // the PLC's input filters the bounce
+	}
+	a.signals.start(layout, axis.Twin.StartMM, mock, a.random)
 	a.wiring = newWiring(&axis.Sensors, a.signals.wires)
 	return a
 }
@@ -71,6 +78,14 @@ func newRandom(seed, stream int) *rand.Rand {
 
 // Advance appends the edges up to until, which must not run backwards.
 func (a *Axis) Advance(edges []sensors.Edge, until time.Duration) []sensors.Edge {
+	if a.counter.interval == 0 {
+		return a.advance(edges, until)
+	}
+	a.counter.levels = a.advance(a.counter.levels[:0], until)
+	return a.counter.count(edges, until)
+}
+
+func (a *Axis) advance(edges []sensors.Edge, until time.Duration) []sensors.Edge {
 	for a.segment.endS() <= until.Seconds() {
 		a.nextSegment()
 		a.signals.follow(&a.segment, &a.faults)
