@@ -17,15 +17,7 @@ func alarmNames() string {
 }
 
 func alarmTable() string {
-	t := newTable("Alarm", "Severity", "Raised when", "What to do")
-	for _, row := range rules.Table {
-		t.add(code(row.Name), row.Severity, row.When, row.Advice)
-	}
-	return t.String()
-}
-
-func defaultsTable() string {
-	t := newTable("Alarm", "Bit", "Adds", "`status`", "Unit", "Limit", "Deadband", "Delay on, off")
+	t := newTable("Alarm", "Raised when", "Severity", "Bit", "Adds", "`status`", "Unit", "Limit", "Deadband", "Delay on, off")
 	for bit, row := range rules.Table {
 		var limit, deadband string
 		if row.Value != nil {
@@ -37,8 +29,8 @@ func defaultsTable() string {
 		if row.Deadband.Share > 0 {
 			deadband = fmt.Sprintf("%.6g %% of the default limit", 100*row.Deadband.Share)
 		}
-		t.add(code(row.Name), fmt.Sprint(bit), fmt.Sprint(1<<bit), fmt.Sprint(row.Class), row.Unit, limit, deadband,
-			seconds(row.OnDelay)+", "+seconds(row.OffDelay))
+		t.add(code(row.Name), row.When, row.Severity, fmt.Sprint(bit), fmt.Sprint(1<<bit), fmt.Sprint(row.Class),
+			row.Unit, limit, deadband, seconds(row.OnDelay)+", "+seconds(row.OffDelay))
 	}
 	return t.String()
 }

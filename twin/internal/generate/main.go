@@ -16,7 +16,6 @@ func files() []generated.File {
 		generated.Between("docs/contract/alarm.schema.json", `"alarm": {"enum": [`, "]", alarmNames()),
 		generated.Between("docs/contract/state.schema.json", `"properties": {`+"\n", `    "t_s"`, stateProperties()),
 		generated.Section("docs/alarms.md", "alarms", alarmTable()),
-		generated.Section("docs/alarms.md", "defaults", defaultsTable()),
 		generated.Section("docs/tags.md", "meanings", meaningTable()),
 		generated.Section("docs/tags.md", "tags", tagTable()),
 		generated.Section("docs/sparkplug.md", "deadbands", deadbandTable()),
