@@ -38,7 +38,7 @@ type socket struct {
 }
 
 func newSocket(raw net.Conn, receive func(Message), fail func(error)) *socket {
-	return &socket{Conn: raw, receive: receive, fail: fail, in: bufio.NewReader(raw)}
+	return &socket{Conn: raw, receive: receive, fail: fail, in: bufio.NewReader(readerOf(raw))}
 }
 
 // SetWriteDeadline ignores paho's deadline, which is too short for a slow link.
