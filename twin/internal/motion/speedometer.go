@@ -56,13 +56,16 @@ type speedometer struct {
 	measured                   bool // in this run
 }
 
+// station is kept small, since the rings are the largest part of an axis's memory.
 type station struct {
 	at, slack time.Duration
 	rev       float64
-	late      int // stations so far that were queued in a stall, or came abruptly
-	// The mean speed of the revolution that ended here, how far off it can be, and its middle.
-	revS, doubtRevS float64
-	midAt           time.Duration
+	// The mean speed of the revolution that ended here, its middle, and how far off it can be.
+	revS      float64
+	midAt     time.Duration
+	doubtRevS float32
+
+	late int32 // stations so far that were queued in a stall, or came abruptly
 }
 
 func newSpeedometer(stationsPerPulse int) speedometer {
@@ -189,10 +192,10 @@ func (m *speedometer) measure(here *station, oldest int) {
 
 	// Under steady acceleration a window's mean is the speed at its middle.
 	here.revS, here.midAt = revS, from.at+window/2
-	here.doubtRevS = revS * (steadyShare/2 + float64(max(from.slack, here.slack))/float64(window))
+	here.doubtRevS = float32(revS * (steadyShare/2 + float64(max(from.slack, here.slack))/float64(window)))
 	before := m.station((m.revAgo + m.passed - 1) / 2)
 	gain, compared := revS-before.revS, before.revS > 0 && here.midAt > before.midAt
-	m.accelRevS2, m.steady = 0, compared && max(gain, -gain) <= here.doubtRevS+before.doubtRevS
+	m.accelRevS2, m.steady = 0, compared && max(gain, -gain) <= float64(here.doubtRevS+before.doubtRevS)
 	if compared && !m.steady {
 		m.accelRevS2 = gain * 1e9 / float64(here.midAt-before.midAt)
 	}
