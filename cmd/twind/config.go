@@ -29,21 +29,31 @@ func configFlag(cmd *cobra.Command) func() (*configs.Config, error) {
 }
 
 func quietConfigFlag(cmd *cobra.Command) func() (*configs.Config, error) {
-	extensions := []string{"yaml", "yml", "toml", "json"}
-	path := cmd.Flags().StringP("config", "c", "", "the config `file` (default: twind.yaml here, or in /etc/twind)")
-	_ = cmd.MarkFlagFilename("config", extensions...) // fails only for a flag that does not exist
+	cmd.Flags().StringP("config", "c", "", "the config `file` (default: twind.yaml here, or in /etc/twind)")
+	_ = cmd.MarkFlagFilename("config", configExtensions...) // fails only for a flag that does not exist
 	return func() (*configs.Config, error) {
-		if *path != "" {
-			return configs.Load(*path)
+		path, err := configPath(cmd)
+		if err != nil {
+			return nil, err
 		}
-		for _, dir := range []string{".", "/etc/twind"} {
-			for _, extension := range extensions {
-				candidate := filepath.Join(dir, "twind."+extension)
-				if _, err := os.Stat(candidate); !errors.Is(err, fs.ErrNotExist) {
-					return configs.Load(candidate)
-				}
+		return configs.Load(path)
+	}
+}
+
+var configExtensions = []string{"yaml", "yml", "toml", "json"}
+
+// configPath is the file that --config names, or else the default one.
+func configPath(cmd *cobra.Command) (string, error) {
+	if path := cmd.Flag("config").Value.String(); path != "" {
+		return path, nil
+	}
+	for _, dir := range []string{".", "/etc/twind"} {
+		for _, extension := range configExtensions {
+			candidate := filepath.Join(dir, "twind."+extension)
+			if _, err := os.Stat(candidate); !errors.Is(err, fs.ErrNotExist) {
+				return candidate, nil
 			}
 		}
-		return nil, errNoConfig
 	}
+	return "", errNoConfig
 }

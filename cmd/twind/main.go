@@ -58,7 +58,7 @@ func rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	group("Run", demoCommand(), initCommand(), runCommand())
 	group("Design", checkCommand(), simulateCommand(), sizeCommand(), beamCommand(), catalogCommand())
-	group("Commission", pinsCommand(), recordCommand(), replayCommand(), notifyCommand())
+	group("Commission", pinsCommand(), learnCommand(), recordCommand(), replayCommand(), notifyCommand())
 	group("Maintain", statusCommand(), planCommand(), ackCommand(), serviceCommand(), backupCommand(), restoreCommand())
 	return root
 }

@@ -1,11 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"log/slog"
 	"os"
 
 	"github.com/mattn/go-isatty"
@@ -13,8 +9,6 @@ import (
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/commands/pins"
-	"github.com/twind/twind/internal/daemon/logs"
-	"github.com/twind/twind/internal/inputs/sources"
 	"github.com/twind/twind/sensors"
 )
 
@@ -36,36 +30,4 @@ func pinsCommand() *cobra.Command {
 		return nil
 	})
 	return cmd
-}
-
-// watchInputs makes cmd open the sources of --config, and call watch for --duration.
-func watchInputs(cmd *cobra.Command, watch func(context.Context, []configs.Axis, []sensors.Source) error) {
-	loadConfig := configFlag(cmd)
-	duration := cmd.Flags().Duration("duration", 0, "stop after this long, such as 90s (default: at Ctrl-C)")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if cmd.Flags().Changed("duration") && *duration <= 0 {
-			return errors.New("--duration must be above 0, such as 90s")
-		}
-		cfg, err := loadConfig()
-		if err != nil {
-			return err
-		}
-		if cfg.MQTT != nil {
-			// With the daemon's client id, the two would evict each other.
-			cfg.MQTT.ClientID = fmt.Sprintf("%s-%d", cmp.Or(cfg.MQTT.ClientID, "twind-"+cfg.Node), os.Getpid())
-		}
-		log, flushLog := logs.New(cmd.ErrOrStderr(), slog.LevelInfo)
-		defer flushLog()
-		opened, err := sources.Open(cfg, log)
-		if err != nil {
-			return err
-		}
-		ctx := cmd.Context()
-		if *duration > 0 {
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeout(ctx, *duration)
-			defer cancel()
-		}
-		return watch(ctx, cfg.Axes, opened)
-	}
 }
