@@ -134,3 +134,19 @@ func TestAPulseCounterIsCheckedByTheMarkersHoweverSeldomItIsRead(t *testing.T) {
 		}
 	}
 }
+
+func TestAPositionInTheWrongUnitIsNotCalledMeasured(t *testing.T) {
+	for factor, want := range map[float64]twin.Quality{1: twin.Measured, 1.05: twin.Measured, 0.001: twin.Estimated, 1.25: twin.Estimated, 2: twin.Estimated} {
+		m := newPLC(t, offLeads, 0, sentPlace)
+		send := m.tamper
+		m.tamper = func(edges []sensors.Edge) []sensors.Edge {
+			edges = send(edges)
+			edges[len(edges)-1].Value *= factor
+			return edges
+		}
+		s := m.runInSteps(10*cycle, 100*time.Millisecond).State()
+		if s.WearQuality != want || want == twin.Estimated && !strings.Contains(s.WearNote, "factor") {
+			t.Errorf("a position %g times the true one: the wear is %s, %q", factor, s.WearQuality, s.WearNote)
+		}
+	}
+}

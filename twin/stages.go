@@ -65,8 +65,10 @@ func (c *Config) forSignal() signal.Config {
 	for i, marker := range layout.Markers {
 		var spike time.Duration
 		if marker.Glitch > 0 {
-			// At the critical speed, the table is in a marker for four times this.
-			spike = min(2*longestSpike, time.Duration(marker.WidthMM/m.Screw.LeadMM/m.CriticalSpeedRPM()*float64(time.Minute)/4))
+			// A true level lasts this long even at the critical speed. A quarter of it leaves room for a narrow
+			// flag, but on a short, stiff shaft that would let the commonest spikes pass.
+			passing := time.Duration(marker.WidthMM / m.Screw.LeadMM / m.CriticalSpeedRPM() * float64(time.Minute))
+			spike = min(2*longestSpike, max(passing/4, min(passing, longestSpike/2)))
 		}
 		use(sensors.FirstMarker+sensors.Input(i), "marker "+marker.Name, marker.Line, spike, true)
 	}

@@ -53,7 +53,7 @@ func withProgress(ctx context.Context, work func(*replay.Progress) error) error 
 		}
 	case <-ctx.Done():
 		select {
-		case <-done:
+		case <-done: //nolint:errcheck // It can only say that it was interrupted.
 		case <-time.After(500 * time.Millisecond):
 		}
 	}

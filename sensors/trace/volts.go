@@ -54,13 +54,13 @@ func (g *gatherer) findThresholds() error {
 		low, high, noise := twoLevels(sorted)
 		least, most := sorted[0], sorted[len(sorted)-1]
 		small := func(swing float64) bool { return swing < max(math.Abs(low), math.Abs(high))/4 } // ripple on a steady level
-		switch clear := high-low > clearRatio*noise; {
+		switch distinct := high-low > clearRatio*noise; {
 		case mostlyDigital(sorted):
 			return fileErrorf("the channel %s is nearly all 0 and 1, but goes from %g to %g; mend those cells, or give --threshold", c, least, most)
-		case clear && high-low >= leastSwingV && !small(high-low):
+		case distinct && high-low >= leastSwingV && !small(high-low):
 			c.threshold, usualV = &threshold{volts: (low + high) / 2, hysteresisV: hysteresisShare * (high - low)}, (low+high)/2
 			c.warn(fmt.Sprintf("read %s as volts, with levels of %.3g and %.3g and a threshold of %.3g; --threshold sets another", c, low, high, usualV))
-		case small(most-least) || !clear && most-least < leastSwingV:
+		case small(most-least) || !distinct && most-least < leastSwingV:
 			flat[c] = (low + high) / 2
 		default:
 			return fileErrorf("the channel %s goes from %g to %g, with no two clear levels; give the value between low and high with --threshold", c, least, most)
@@ -79,9 +79,10 @@ func (g *gatherer) findThresholds() error {
 func mostlyDigital(sorted []float64) bool {
 	zeros, ones := 0, 0
 	for _, v := range sorted {
-		if v == 0 {
+		switch v {
+		case 0:
 			zeros++
-		} else if v == 1 {
+		case 1:
 			ones++
 		}
 	}

@@ -132,7 +132,7 @@ func (s *study) dutyFigure(name string, configured, measured float64, agrees boo
 // cruises tells whether the long moves hold their top speed for a while.
 func (t *track) cruises() bool {
 	var holds tally
-	for _, m := range t.longMoves(0.5) {
+	for _, m := range t.longMoves() {
 		speeds := t.speeds(m)
 		holds.add(quantile(speeds, 0.5) > 0.85*quantile(speeds, 0.9))
 	}
@@ -143,7 +143,7 @@ func (t *track) cruises() bool {
 func (t *track) acceleration() float64 {
 	const rampShare, leastPoints, leastBands = 0.8, 4, 10
 	var found []float64
-	for _, m := range t.longMoves(0.5) {
+	for _, m := range t.longMoves() {
 		top, first := quantile(t.speeds(m), 0.9), m.from+1
 		last := first
 		for last+2 <= m.to && t.points[last+2].path-t.points[last].path < rampShare*top*(t.points[last+2].atS-t.points[last].atS) {
@@ -155,7 +155,7 @@ func (t *track) acceleration() float64 {
 			found = append(found, 2*((c.path-b.path)/(c.atS-b.atS)-(b.path-a.path)/(b.atS-a.atS))/(c.atS-a.atS))
 		}
 	}
-	if len(found) < len(t.longMoves(0.5))/2 || !(median(found) > 0) {
+	if len(found) < len(t.longMoves())/2 || !(median(found) > 0) {
 		return math.NaN()
 	}
 	return median(found)

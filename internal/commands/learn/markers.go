@@ -39,7 +39,7 @@ func (s *study) learnMarkerLevels() {
 			continue
 		}
 		elsewhere := m.highAtOthers(all)
-		if high, clear := elsewhere.verdict(); clear {
+		if high, certain := elsewhere.verdict(); certain {
 			m.activeHigh = !high
 			s.found(key, configured, levelName(!high), "%s was %s %s times that the table reached or left another marker.", m.Name, levelName(high), elsewhere)
 		} else if share := m.shareOfTravelHigh(s.best(), s.whole); math.Abs(share-0.5) > 0.25 {

@@ -56,7 +56,7 @@ func (t *tally) add(yes bool) {
 }
 
 // verdict is the answer that at least three quarters of the evidence give.
-func (t tally) verdict() (yes, clear bool) {
+func (t tally) verdict() (yes, certain bool) {
 	return t.yes > t.no, max(t.yes, t.no) > 0 && max(t.yes, t.no) >= 3*min(t.yes, t.no)
 }
 

@@ -83,9 +83,9 @@ func (s *study) positionUnit() (size float64, evidence string, known bool) {
 func (s *study) positionWay() (way float64, evidence string) {
 	t, config := s.position, s.Sensors.Position
 	rises := s.risesForward(t)
-	if right, clear := rises.verdict(); clear && right {
+	if right, certain := rises.verdict(); certain && right {
 		return 1, ""
-	} else if clear {
+	} else if certain {
 		return -1, " The position fell going forward, or rose going back, in " + rises.String() + " moves."
 	}
 	// With no marker, only a position that leaves the stroke can be found to run backwards.

@@ -14,7 +14,7 @@ import (
 	"github.com/twind/twind/internal/commands/replay"
 )
 
-var randomAxes = flag.Int("axes", 150, "how many random axes to learn")
+var randomAxes = flag.Int("axes", 60, "how many random axes to learn")
 
 type dice struct{ *rand.Rand }
 

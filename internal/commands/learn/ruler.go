@@ -97,7 +97,7 @@ func (s *study) adopt(t *track, way float64) {
 	if len(s.passages) > 0 || !t.measured {
 		return
 	}
-	for _, m := range t.longMoves(0.5) {
+	for _, m := range t.longMoves() {
 		if during := t.span(m); s.sawAll(during) {
 			s.passages = append(s.passages, passage{span: during, mm: way * t.between(during) * t.mmPerUnit})
 		}

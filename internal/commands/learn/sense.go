@@ -43,7 +43,7 @@ func (s *study) risesForward(t *track) (rises tally) {
 
 // staysOnStroke judges a track's first moves from start_mm, if only one of the two ways has room for them.
 // Later moves say less, since a shaft creeps.
-func (s *study) staysOnStroke(t *track, forward func(span) bool) (asItIs, clear bool) {
+func (s *study) staysOnStroke(t *track, forward func(span) bool) (asItIs, certain bool) {
 	var atMM, lowMM, highMM float64
 	for _, m := range t.moves {
 		if highMM-lowMM > s.StrokeMM/2 {
@@ -66,14 +66,14 @@ func (s *study) staysOnStroke(t *track, forward func(span) bool) (asItIs, clear 
 // learnLeadingLine finds a quadrature input whose lines are swapped, and then returns -1.
 func (s *study) learnLeadingLine(name string, t *track, pin, pinB string) (way float64) {
 	key, rises := "sensors."+name+".pin", s.risesForward(t)
-	right, clear := rises.verdict()
+	right, certain := rises.verdict()
 	evidence := "This line changed first going forward, and second going back, in " + rises.String() + " moves."
 	if rises == (tally{}) {
-		right, clear = s.staysOnStroke(t, func(move span) bool { return t.between(move) > 0 })
+		right, certain = s.staysOnStroke(t, func(move span) bool { return t.between(move) > 0 })
 		evidence = "If the table stood at start_mm when the recording began, only this order of the lines keeps it on its stroke."
 	}
 	switch {
-	case !clear:
+	case !certain:
 		s.unknown(key, startAtStart, "Nothing showed which way is forward, so pin and pin_b may be swapped.")
 	case right:
 		s.found(key, pin, pin, "%s", evidence)
@@ -97,16 +97,16 @@ func (s *study) learnDirection() {
 	for _, p := range s.knownWays() {
 		highForward.add(highEarlyIn(p.span) == (p.mm > 0))
 	}
-	high, clear := highForward.verdict()
+	high, certain := highForward.verdict()
 	evidence := "The line had this level going forward, and the other going back, in " + highForward.String() + " moves."
 	if t := cmp.Or(s.tacho, s.speed); highForward == (tally{}) && t != nil {
-		high, clear = s.staysOnStroke(t, highEarlyIn)
+		high, certain = s.staysOnStroke(t, highEarlyIn)
 		evidence = "If the table stood at start_mm when the recording began, only this level keeps it on its stroke."
 	}
 	switch {
 	case len(direction.changesS) == 0:
 		s.unknown(key, "Run the table both ways. If the level does not change, check the wiring.", "The line was %s all the time.", levelName(direction.startsHigh))
-	case clear:
+	case certain:
 		s.found(key, configured, levelName(high), "%s", evidence)
 	case highForward != tally{}:
 		s.unknown(key, "Check that the line comes from this axis's drive, with `twind pins`.", "The line agreed with the table's way in only %s moves.", highForward)

@@ -21,7 +21,7 @@ func (s *study) learnSpeed() {
 		s.speed.mmPerUnit *= factor / configured
 	}
 	s.speed.measured = true
-	if rises, clear := s.risesForward(s.speed).verdict(); clear && !rises && s.speed.signed {
+	if rises, certain := s.risesForward(s.speed).verdict(); certain && !rises && s.speed.signed {
 		factor = -factor
 	}
 	s.found(key, configured, factor, "Over %s, the speed added up to %s times the travel.", m.over, number(math.Copysign(1/tooLow, factor*configured), 3))

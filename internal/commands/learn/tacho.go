@@ -169,7 +169,7 @@ func (s *study) learnTachoLevel() {
 			unpowered.add(l.filtered(spikeS).highAt(middleS))
 		}
 	}
-	if high, clear := unpowered.verdict(); clear {
+	if high, certain := unpowered.verdict(); certain {
 		s.found(key, levelName(isHigh(s.Sensors.Tacho.Active)), levelName(high),
 			"With no supply, a sensor reads as at a target. The tacho was %s while all markers were active.", levelName(high))
 		return

@@ -125,13 +125,13 @@ func (t *track) straight(s span) bool {
 	return min(to, t.points[t.moves[i].to].path)-max(from, t.points[t.moves[i].from].path) > nearlyAll*(to-from)
 }
 
-// longMoves are those of at least a share of the longest.
-func (t *track) longMoves(share float64) []move {
+// longMoves are those of at least half the longest.
+func (t *track) longMoves() []move {
 	var longest float64
 	for _, m := range t.moves {
 		longest = max(longest, t.length(m))
 	}
-	return slices.DeleteFunc(slices.Clone(t.moves), func(m move) bool { return t.length(m) < share*longest })
+	return slices.DeleteFunc(slices.Clone(t.moves), func(m move) bool { return t.length(m) < longest/2 })
 }
 
 // longestRepeated is the longest move that was made twice, so that no hunting or jam passes for it; 0 if none was.

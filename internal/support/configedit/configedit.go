@@ -64,7 +64,7 @@ func Apply(name string, file []byte, settings []Setting) ([]byte, error) {
 		return file, nil
 	}
 	decoded, err := io.ReadAll(textfile.NewReader(bytes.NewReader(file)))
-	text, syntax := string(decoded), syntaxOf(name)
+	text, syntax := string(textfile.TidySpace(decoded)), syntaxOf(name)
 	for i := 0; i < len(settings) && err == nil; i++ {
 		if text, err = syntax.set(text, settings[i]); err != nil {
 			err = fmt.Errorf("%s: cannot set %s: %w; change it by hand", name, settings[i].Key, err)

@@ -21,9 +21,10 @@ const (
 	heldSpeedNote    = "A speed was not renewed for longer than a stroke lasts. Send it on a cycle, or send the position."
 	swallowedNote    = "The glitch filter takes out many of the tacho's pulses. If they are real, set model: logic or a shorter glitch_filter."
 	garbledNote      = "Both lines of a quadrature signal change at once, so counts are false. Shield the wires, or set a glitch_filter."
-	lostEdgesNote    = "Edges were lost or missed. Check the sensor's gap and its pulse rate."
+	lostEdgesNote    = "Edges were lost or missed. Check the sensor's gap and its pulse rate. Check pulses_per_rev and the screw's lead with `twind learn`."
+	wrongUnitNote    = "The table's travel does not fit the stroke: it is too long, or always tiny. Check stroke_mm, and the position's factor or the scale's mm_per_count, with `twind learn`."
 	frozenNote       = "The position froze while the table moved, and then jumped. Check its sender."
-	outageNote       = "The sensors were out of reach while the axis moved. Add what was missed with `twind service set-wear --add`."
+	outageNote       = "The sensors were out of reach, or their numbers out of range, while the axis moved. Mend what sensor_fault named. Add what was missed with `twind service set-wear --add`."
 )
 
 // Step is a turning of the shaft, in either direction.

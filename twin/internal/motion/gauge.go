@@ -29,6 +29,7 @@ type gauge struct {
 	rev, stationed float64 // the travel as shaft revolutions, and its value at the last station
 
 	lastMM float64 // the last reading's travel
+	reach  reach
 
 	// Since the table last reached a marker:
 	sinceMarkerMM       float64
@@ -68,6 +69,7 @@ func (g *gauge) read(c *signal.Change, rev float64, counts bool) move {
 	m, gap := move{resumed: g.wasAway}, g.noteReading(c.At)
 	if g.mm += c.Shift; c.Found {
 		g.mm = c.Shift
+		g.reach.restart(g.mm)
 		g.meter.stop()
 	}
 	g.known, g.wasAway = true, false
@@ -81,6 +83,9 @@ func (g *gauge) read(c *signal.Change, rev float64, counts bool) move {
 				// No reading shows the table at rest, so it may have gone on before it turned.
 				g.out.doubt(slowSamplesNote, rev*max(1, g.lastMM/c.Value)/2)
 			}
+		}
+		if share := g.reach.doubtfulShare(g.mm, c.Value, g.strokeMM, heading != g.heading); counts && share > 0 {
+			g.out.doubt(wrongUnitNote, share*rev)
 		}
 		if g.absolute && counts && c.Value > coarseShare*g.strokeMM {
 			g.out.doubt(slowSamplesNote, rev/4)
