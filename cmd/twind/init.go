@@ -32,7 +32,7 @@ func initCommand() *cobra.Command {
 		if err := writeSample(*path); err != nil {
 			return err
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Describe your axis in it, then:\n  twind check --config %[1]s\n  twind run --config %[1]s\n", *path)
+		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Describe your axis in it, then:\n  twind learn --config %[1]s\n  twind check --config %[1]s\n  twind run --config %[1]s\n", *path)
 		return nil
 	}
 	return cmd
