@@ -4,35 +4,9 @@
 package design
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
-
-	"github.com/twind/twind/internal/support/table"
 )
-
-// Number is a figure that may be unknown or boundless, and is then null in JSON.
-type Number float64
-
-var unknown = math.NaN()
-
-func (n Number) known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
-
-func (n Number) String() string { return table.Number(float64(n)) }
-
-// MarshalJSON writes null for what JSON has no number for.
-func (n Number) MarshalJSON() ([]byte, error) {
-	if !n.known() {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
-// UnmarshalJSON reads null as unknown.
-func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = Number(unknown)
-	return json.Unmarshal(data, (*float64)(n))
-}
 
 // Verdict is how a figure stands to its limit. A figure with no limit has none.
 type Verdict string

@@ -2,7 +2,9 @@ package design
 
 import (
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -33,6 +35,8 @@ func wornState(a physics.Axis, screwUsed, guidesUsed float64) twin.State {
 	_ = axis.Do(twin.Command{Action: twin.SetGuideWear, LifeUsed: &guidesUsed, By: "a", Note: "b"}) // refused without a rating
 	return axis.State()
 }
+
+var printedBound = regexp.MustCompile(`at most (\S+) (N|cycles)`)
 
 func TestFollowingAnyAdviceReachesTheHours(t *testing.T) {
 	followed := map[string]int{}
@@ -68,6 +72,17 @@ func TestFollowingAnyAdviceReachesTheHours(t *testing.T) {
 				t.Fatalf("%q forgets the bushings", advice)
 			}
 		}
+		for _, printed := range printedBound.FindAllStringSubmatch(strings.Join(p.Advice, " "), -1) {
+			changed := a
+			if most, _ := strconv.ParseFloat(printed[1], 64); printed[2] == "N" {
+				changed.PreloadN = &most
+			} else {
+				changed.Duty.CyclesPerMin = most
+			}
+			if followed["printed "+printed[2]]++; !screwLasts(changed, used) || printed[2] == "N" && *changed.PreloadN < a.RequiredThrustN() {
+				t.Fatalf("%q fails as it is printed:\n%s", printed[0], p)
+			}
+		}
 		if changed := a; p.MaxPreloadN.known() {
 			followed["preload"]++
 			changed.PreloadN = new(float64(p.MaxPreloadN))
@@ -92,7 +107,7 @@ func TestFollowingAnyAdviceReachesTheHours(t *testing.T) {
 			}
 		}
 	})
-	if len(followed) != 3 {
+	if len(followed) != 5 {
 		t.Errorf("only this advice came up: %v", followed)
 	}
 }

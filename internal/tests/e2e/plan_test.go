@@ -102,7 +102,7 @@ func TestThePlanViewTicksOffAndAdvises(t *testing.T) {
 	b.do(chromedp.Navigate("http://" + address + "/#/plan"))
 	b.press("[name=hours]", "4000"+kb.Enter)
 	b.read("Slacken the bolts from 135 N")
-	b.read("at most 2.152 cycles")
+	b.read("at most 2.151 cycles")
 	b.do(chromedp.EmulateViewport(320, 700))
 	b.until("document.documentElement.scrollWidth <= 320")
 
