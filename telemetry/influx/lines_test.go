@@ -1,18 +1,17 @@
 package influx
 
 import (
-	"flag"
 	"math"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/twind/twind/internal/schema"
 	"github.com/twind/twind/twin"
 	"github.com/twind/twind/twin/alarm"
 )
-
-var update = flag.Bool("update", false, "rewrite the golden file")
 
 // fullState has every field set, each to a whole number, which must still be a float.
 func fullState(at time.Time) twin.State {
@@ -34,8 +33,38 @@ func idleState(at time.Time) twin.State {
 	return state
 }
 
-// A field's type can never change: InfluxDB refuses a point that disagrees with those before.
-func TestFieldTypesAreFixed(t *testing.T) {
+func testdata(t *testing.T, name string) string {
+	t.Helper()
+	text, err := os.ReadFile("testdata/" + name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return strings.ReplaceAll(string(text), "\r\n", "\n")
+}
+
+// InfluxDB refuses a point whose types disagree with those before. go generate only adds to types.txt.
+func TestEachFieldIsWrittenAsItsRecordedType(t *testing.T) {
+	state := fullState(start)
+	for _, f := range schema.Figures[twin.State]() {
+		switch f.Kind {
+		case schema.Text, schema.Quality:
+			f.Value(&state).SetString("measured")
+		case schema.Date:
+			*f.Time(&state) = start
+		}
+	}
+	line := sampleEncoder().encode([]twin.State{state}).text
+	spelling := map[string]string{"float": `\d+`, "integer": `\d+i`, "boolean": `(true|false)`, "string": `"[^"]+"`}
+	for record := range strings.Lines(testdata(t, "types.txt")) {
+		name, kind, _ := strings.Cut(strings.TrimSpace(record), " ")
+		if !regexp.MustCompile(`[ ,]` + name + `=` + spelling[kind] + `[ ,]`).MatchString(line) {
+			t.Errorf("%s is no %s in %s", name, kind, line)
+		}
+	}
+}
+
+// points.txt is never rewritten. The fields that came after it are left out of the comparison.
+func TestReleasedPointsAreWrittenAsTheyWere(t *testing.T) {
 	at := time.Unix(1_800_000_000, 0)
 	got := sampleEncoder().encode([]twin.State{fullState(at), idleState(at), fullState(at)}).text + eventEncoder().encode([]twin.Event{
 		{ID: "a-1", Time: at, Node: "line 1", Axis: "X1", Kind: twin.Raised, Alarm: alarm.Overspeed, Severity: alarm.Warning, Value: new(900.0), Limit: new(871.7), Message: "too fast"},
@@ -43,14 +72,15 @@ func TestFieldTypesAreFixed(t *testing.T) {
 			Before: &twin.Wear{Screw: "SS13-15", Revolutions: 1, TravelKm: 2, OperatingH: 3, LifeUsed: 4, SlipMM: 5}},
 		{ID: "a-3", Time: at, Node: "line 1", Kind: twin.UncleanStop, Value: new(math.NaN())},
 	}).text
-	const golden = "testdata/points.txt"
-	if *update {
-		if err := os.WriteFile(golden, []byte(got), 0o644); err != nil {
-			t.Fatal(err)
+	want := testdata(t, "points.txt")
+	got = regexp.MustCompile(`,\w+=[^, ]+`).ReplaceAllStringFunc(got, func(field string) string {
+		if name, _, _ := strings.Cut(field, "="); !strings.Contains(want, name+"=") {
+			return ""
 		}
-	}
-	if want, err := os.ReadFile(golden); err != nil || got != string(want) {
-		t.Errorf("got\n%s\nwant\n%s%v", got, want, err)
+		return field
+	})
+	if got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }
 

@@ -1,5 +1,5 @@
 // Generate writes what follows from the table of alarms and the table of a
-// state's fields: the JSON Schemas, and the manual's tables.
+// state's fields: the JSON Schemas, the manual's tables and the record of InfluxDB's types.
 package main
 
 import (
@@ -8,6 +8,8 @@ import (
 
 	"github.com/twind/twind/internal/support/generated"
 )
+
+const influxTypes = "telemetry/influx/testdata/types.txt"
 
 func main() { generated.Write("..", files()) }
 
@@ -19,6 +21,7 @@ func files() []generated.File {
 		generated.Section("docs/tags.md", "meanings", meaningTable()),
 		generated.Section("docs/tags.md", "tags", tagTable()),
 		generated.Section("docs/sparkplug.md", "deadbands", deadbandTable()),
+		{Path: influxTypes, Renew: recordInfluxTypes},
 	}
 }
 
