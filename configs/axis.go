@@ -82,7 +82,7 @@ func (a *Axis) validate() error {
 	if a.StartMM > a.StrokeMM {
 		return badKey("start_mm", "%g is past the end of the stroke; give 0 to %g", a.StartMM, a.StrokeMM)
 	}
-	alarms, err := a.alarmSettings()
+	alarms, err := a.alarmSettings(&mechanics)
 	if err != nil {
 		return err
 	}

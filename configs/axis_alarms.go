@@ -3,6 +3,7 @@ package configs
 import (
 	"time"
 
+	"github.com/twind/twind/physics"
 	"github.com/twind/twind/twin/alarm"
 )
 
@@ -15,11 +16,11 @@ type Alarm struct {
 	Disabled bool           `key:"disabled" doc:"Never raise it."`
 }
 
-func (a *Axis) alarmSettings() (map[alarm.Name]alarm.Settings, error) {
+func (a *Axis) alarmSettings(mechanics *physics.Axis) (map[alarm.Name]alarm.Settings, error) {
 	settings := map[alarm.Name]alarm.Settings{}
 	for _, rule := range alarm.Rules() {
 		if section, tuned := a.Alarms[rule.Name]; tuned {
-			if err := section.suits(rule); err != nil {
+			if err := section.suits(rule, rule.Trigger(mechanics).Below); err != nil {
 				return nil, err
 			}
 			settings[rule.Name] = alarm.Settings(section)
@@ -28,9 +29,8 @@ func (a *Axis) alarmSettings() (map[alarm.Name]alarm.Settings, error) {
 	return settings, nil
 }
 
-func (a Alarm) suits(rule alarm.Rule) error {
+func (a Alarm) suits(rule alarm.Rule, countsDown bool) error {
 	path := "alarms." + string(rule.Name)
-	countsDown := rule.Name == alarm.LifeLow || rule.Name == alarm.LifeExhausted || rule.Name == alarm.GuideLifeLow
 	switch {
 	case rule.Unit == "" && a.Limit != nil:
 		return badKey(path+".limit", "this alarm measures nothing; remove the key")
@@ -38,7 +38,7 @@ func (a Alarm) suits(rule alarm.Rule) error {
 		return badKey(path+".deadband", "this alarm measures nothing; use off_delay")
 	case a.Limit == nil:
 		return nil
-	case countsDown && *a.Limit >= 100:
+	case countsDown && rule.Unit == "%" && *a.Limit >= 100:
 		return badKey(path+".limit", "%g would raise it for a new screw; give the %% of life left, below 100", *a.Limit)
 	case !countsDown && *a.Limit == 0:
 		return badKey(path+".limit", "0 would raise it at once; give more, or switch it off with disabled: true")
