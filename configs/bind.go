@@ -15,8 +15,7 @@ import (
 	"github.com/twind/twind/configs/internal/tags"
 )
 
-// binder fills the sections from the settings, by their tags. It asks viper
-// for each key, where Unmarshal would miss the variables that the file lacks.
+// binder fills the sections from the settings, by their tags.
 type binder struct {
 	settings *viper.Viper
 	env      environment
@@ -77,10 +76,8 @@ func (b binder) key(target reflect.Value, k tags.Key, given map[string]any, path
 		return b.value(target, k, value, path)
 	}
 	switch variable, _ := b.env.lookUp(path); {
-	case !strings.Contains(path, "["):
+	case variable != "" || !strings.Contains(path, "["): // in a list, viper finds only the variables
 		value = b.settings.Get(path)
-	case variable != "": // viper cannot reach into lists
-		value = variable
 	case value == nil && len(b.tableNames(k, nil, path)) > 0:
 		value = map[string]any{}
 	}

@@ -16,8 +16,7 @@ import (
 // notWestern matches what other alphabets look like when read as Windows-1252.
 var notWestern = regexp.MustCompile(`[[:^ascii:]]{3}|[[:^ascii:]][^\pL[:ascii:]]|[^\pL[:ascii:]][[:^ascii:]]`)
 
-// document decodes a file for viper. Viper's own decoders would forget the
-// lines, let the last of two equal keys win, and turn the name 007 into 7.
+// document decodes a file for viper.
 type document struct {
 	name  string
 	root  map[string]any // of map[string]any, []any, written and nil

@@ -38,10 +38,17 @@ func Parse(name string, data []byte) (*Config, error) {
 	return config, nil
 }
 
+// parse lets viper read the file and lay the environment over it. Viper cannot do the rest:
+//
+//   - Its decoders forget the lines, let the last of two equal keys win, and turn the name 007
+//     into 7. So a document decodes for it.
+//   - Its Unmarshal misses a variable whose key is not in the file, or is in a list, and it takes
+//     `sample_interval: 100` for nanoseconds. So a binder asks it for each key.
+//   - It cannot list the variables. So an environment finds those that are misspelt or set nothing.
 func parse(name string, data []byte) (*Config, error) {
 	// UTF-16 is not valid UTF-8 either, but has zero bytes.
 	doc := &document{name: name, lines: map[string]int{}, codePage: !utf8.Valid(data) && !slices.Contains(data, 0)}
-	settings := viper.NewWithOptions(viper.WithDecoderRegistry(doc), viper.EnvKeyReplacer(strings.NewReplacer(".", "_")))
+	settings := viper.NewWithOptions(viper.WithDecoderRegistry(doc), viper.EnvKeyReplacer(envSpelling))
 	settings.SetEnvPrefix(envPrefix)
 	settings.AutomaticEnv()
 	settings.SetConfigType(format(name))
