@@ -1,4 +1,4 @@
-# The Debian package. .ci/package sets the variables and prepares dist/staging.
+# The Debian package. The Makefile sets the variables and prepares dist/staging.
 name: twind
 arch: ${PACKAGE_ARCH}
 version: ${PACKAGE_VERSION}
