@@ -10,12 +10,12 @@ import (
 
 // Axis is one slide-screw axis.
 type Axis struct {
-	Name        string `key:"name" required:"true" doc:"The axis's name in topics, tags and the wear ledger."`
+	Name        string `key:"name" required:"true" doc:"The axis's name in topics and tags. Its wear is stored under this name."`
 	RenamedFrom string `key:"renamed_from" doc:"The axis's former name, whose wear it takes over."`
 
 	Screw       string  `key:"screw" required:"true" doc:"The screw's part number, such as SS13-15, or custom."`
 	LeadMM      float64 `key:"lead_mm" above:"0" max:"1000" doc:"A special lead. Default: the part's."`
-	ReverseLead bool    `key:"reverse_lead" doc:"The screw has a reverse lead. That makes it another part, and changes no figure."`
+	ReverseLead bool    `key:"reverse_lead" doc:"The screw has a reverse lead. twind treats it as another part, with the same ratings."`
 	RatingN     float64 `key:"rating_n" above:"0" max:"1e7" doc:"The screw's basic dynamic thrust rating. Default: the part's."`
 	MaxThrustN  float64 `key:"max_thrust_n" above:"0" max:"1e7" doc:"The screw's maximum thrust. Default: the part's."`
 
@@ -30,19 +30,19 @@ type Axis struct {
 
 	MassKg            float64  `key:"mass_kg" required:"true" min:"0" max:"1e6" doc:"The moving mass."`
 	ExternalForceN    float64  `key:"external_force_n" min:"0" max:"1e7" doc:"The force that the work puts on the table."`
-	ExternalForceActs string   `key:"external_force_acts" default:"against-motion" enum:"against-motion,forward,reverse" doc:"Whether that force opposes every move, or always pushes one way. Position rises going forward."`
+	ExternalForceActs string   `key:"external_force_acts" default:"against-motion" enum:"against-motion,forward,reverse" doc:"Whether external_force_n opposes every move, or always pushes one way. Forward is the direction in which position rises."`
 	Friction          float64  `key:"friction" default:"0.01" min:"0" max:"1" doc:"The guides' friction coefficient."`
-	RadialLoadN       float64  `key:"radial_load_n" min:"0" max:"1e7" doc:"The load across the drive shaft at the nut, on the side of its weight."`
-	PreloadN          *float64 `key:"preload_n" min:"0" max:"1e7" doc:"The thrust that the bolts are set to. Default: the required thrust. 0 gives wear by thrust alone."`
+	RadialLoadN       float64  `key:"radial_load_n" min:"0" max:"1e7" doc:"The sideways load on the drive shaft, at the nut. It bends the shaft the same way as the shaft's own weight."`
+	PreloadN          *float64 `key:"preload_n" min:"0" max:"1e7" doc:"The thrust that the bolts are set to. With 0, wear follows from the thrust alone. Default: the required thrust."`
 
 	MaxSagMM float64       `key:"max_sag_mm" above:"0" doc:"The largest deflection allowed in the drive shaft or a guide. Default: no limit."`
 	MaxDwell time.Duration `key:"max_dwell" default:"60s" min:"0s" doc:"The longest stop that still counts as operating time."`
 	Duty     Duty          `key:"duty" doc:"The work that the axis is designed for."`
 	Guides   *Guides       `key:"guides" doc:"The shafts that carry the table."`
-	Tasks    []Task        `key:"tasks" doc:"Service work that comes round, such as cleaning."`
+	Tasks    []Task        `key:"tasks" doc:"Service work that repeats, such as cleaning."`
 	Sensors  Sensors       `key:"sensors" doc:"What watches the axis."`
 
-	ModbusAddress *int `key:"modbus_address" min:"0" max:"65436" doc:"The first of its 100 registers in twind's own Modbus server. Default: 100 times its place in axes, counted from 0."`
+	ModbusAddress *int `key:"modbus_address" min:"0" max:"65436" doc:"The first of the axis's 100 registers in twind's own Modbus server. Default: 0 for the first axis, 100 for the second, and so on."`
 
 	Alarms map[alarm.Name]Alarm `key:"alarms" doc:"Limits and delays, in a section for each alarm."`
 

@@ -9,10 +9,10 @@ import (
 
 // Alarm tunes one alarm. What is left out keeps its default.
 type Alarm struct {
-	Limit    *float64       `key:"limit" min:"0" doc:"Where the alarm is raised: rpm for the speeds, % left for the lives, N for overthrust, mm for slip, % for deflection and lead_drift."`
-	Deadband *float64       `key:"deadband" min:"0" doc:"How far back past the limit the value must come to clear it, in the limit's unit."`
-	OnDelay  *time.Duration `key:"on_delay" min:"0s" doc:"How long the cause must last to raise it."`
-	OffDelay *time.Duration `key:"off_delay" min:"0s" doc:"How long the cause must be gone to clear it."`
+	Limit    *float64       `key:"limit" min:"0" doc:"The value at which the alarm is raised, in the unit that the table of alarms gives. For a life alarm, it is the % of life that is left."`
+	Deadband *float64       `key:"deadband" min:"0" doc:"How far the value must come back from the limit to clear the alarm. With a limit of 820 rpm and a deadband of 20, overspeed clears below 800 rpm."`
+	OnDelay  *time.Duration `key:"on_delay" min:"0s" doc:"How long the cause must last before the alarm is raised."`
+	OffDelay *time.Duration `key:"off_delay" min:"0s" doc:"How long the cause must be gone before the alarm clears."`
 	Disabled bool           `key:"disabled" doc:"Never raise it."`
 }
 

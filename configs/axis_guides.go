@@ -19,16 +19,16 @@ type Guides struct {
 	Mounting         string        `key:"mounting" default:"supported-supported" enum:"supported-supported,fixed-supported,fixed-fixed,fixed-free" doc:"How a guide's ends are held."`
 	BushingSpacingMM float64       `key:"bushing_spacing_mm" min:"0" doc:"Distance between the two bushings on a shaft. Default: one bushing a shaft."`
 	Bushing          string        `key:"bushing" default:"standard" enum:"standard,super" doc:"The kind of bushing, which sets the slope limit. A super bushing aligns itself."`
-	Rail             string        `key:"rail" doc:"The rail that carries each guide all along, such as SA20, or true for any rail."`
+	Rail             string        `key:"rail" doc:"The rail that supports each guide over its whole length, such as SA20. Give true for a rail that is not in the catalogue."`
 
 	RatingN         float64 `key:"rating_n" above:"0" max:"1e7" doc:"One bushing's basic dynamic load rating, from its data sheet. Default: the bushings' life is not followed."`
 	RatingKm        float64 `key:"rating_km" default:"50" min:"1" max:"10000" doc:"The travel that the rating is for. Makers use 50 or 100; the wrong one doubles or halves the life."`
-	LoadFactor      float64 `key:"load_factor" default:"1.5" min:"1" max:"10" doc:"f_W: 1 to 1.5 below 15 m/min, and more with speed or shock."`
+	LoadFactor      float64 `key:"load_factor" default:"1.5" min:"1" max:"10" doc:"The makers' load factor f_W. Give 1 to 1.5 below 15 m/min, and more for higher speeds or shocks."`
 	BushingLengthMM float64 `key:"bushing_length_mm" above:"0" max:"10000" doc:"A bushing's length, for the warning of a short stroke. Default: taken as twice the shaft's diameter."`
 	ShaftSpacingMM  float64 `key:"shaft_spacing_mm" above:"0" max:"100000" doc:"Distance between the two outer guide shafts."`
 	MassAlongMM     float64 `key:"mass_along_mm" min:"-100000" max:"100000" doc:"How far the centre of mass is forward of the middle of the bushings."`
-	MassAcrossMM    float64 `key:"mass_across_mm" min:"-100000" max:"100000" doc:"How far it is to one side of that middle."`
-	MassAboveMM     float64 `key:"mass_above_mm" min:"-100000" max:"100000" doc:"How far it is above the drive shaft, square to the plane of the guides."`
+	MassAcrossMM    float64 `key:"mass_across_mm" min:"-100000" max:"100000" doc:"How far the centre of mass is to one side of the middle of the bushings."`
+	MassAboveMM     float64 `key:"mass_above_mm" min:"-100000" max:"100000" doc:"How far the centre of mass is above the drive shaft, at a right angle to the plane of the guides."`
 }
 
 // validate refuses a moment that the bushings could not carry as forces.

@@ -100,6 +100,8 @@ func (b binder) key(target reflect.Value, k tags.Key, given map[string]any, path
 	}
 }
 
+func isPath(k tags.Key) bool { return k.Key == "state_dir" || strings.HasSuffix(k.Key, "_file") }
+
 func (b binder) value(target reflect.Value, k tags.Key, value any, path string) error {
 	switch target.Kind() {
 	case reflect.Pointer:

@@ -11,7 +11,7 @@ import (
 // HTTP is the listener for the page, the API and the metrics.
 type HTTP struct {
 	Listen    string   `key:"listen" default:"127.0.0.1:8080" doc:"The address to listen on."`
-	Token     Secret   `key:"token" doc:"What actions and backups must present. Off loopback they are refused without one."`
+	Token     Secret   `key:"token" doc:"The password for actions and backups. If the server listens to other computers and has no token, it refuses both, unless open is true."`
 	TokenFile string   `key:"token_file" doc:"A file that holds the token."`
 	Open      bool     `key:"open" doc:"Let anyone who can reach the port act and take backups, with no token."`
 	Hosts     []string `key:"hosts" doc:"DNS names that this daemon is reached by, besides localhost and its host name. List a reverse proxy's name or address too."`

@@ -22,7 +22,7 @@ type Mock struct {
 	HysteresisMM  float64       `key:"hysteresis_mm" default:"0.3" min:"0" doc:"How much further the table must go to release a marker."`
 	Chatter       float64       `key:"chatter" default:"0.03" min:"0" max:"1" doc:"The share of a proximity sensor's edges that bounce."`
 	SendInterval  time.Duration `key:"send_interval" default:"100ms" min:"1ms" doc:"Time between readings of position, speed and force."`
-	ScanJitter    time.Duration `key:"scan_jitter" min:"0s" doc:"How much older than its timestamp such a reading may be."`
+	ScanJitter    time.Duration `key:"scan_jitter" min:"0s" doc:"How much older than its timestamp a reading of position, speed or force may be."`
 	Faults        []Fault       `key:"faults" doc:"Things that go wrong."`
 }
 
@@ -30,7 +30,7 @@ type Mock struct {
 type MockMove struct {
 	ToMM      float64        `key:"to_mm" required:"true" min:"0" doc:"Where the table goes."`
 	SpeedMMin float64        `key:"speed_m_min" above:"0" max:"10000" doc:"Its top speed. Default: the duty's."`
-	StepMM    float64        `key:"step_mm" min:"0.01" doc:"Goes there in steps of this length, with a dwell after each. Default: in one move."`
+	StepMM    float64        `key:"step_mm" min:"0.01" doc:"Splits the move into steps of this length, with a dwell after each. Default: one move."`
 	Dwell     *time.Duration `key:"dwell" min:"0s" doc:"How long it then stands. Default: as in the duty."`
 }
 
@@ -49,10 +49,10 @@ type Fault struct {
 	Every  time.Duration `key:"every" min:"100ms" doc:"Time from one start to the next. Default: once."`
 	Factor float64       `key:"factor" above:"0" max:"10" doc:"For speed and lead_drift: multiplies the duty's speed or the true lead."`
 	Marker string        `key:"marker" doc:"For stuck_marker (never active), cut_marker (always active) and shake: its name."`
-	Input  string        `key:"input" doc:"The one input that it hits: tacho, direction, scale, position, speed, force or a marker's name. Default: all that it can."`
+	Input  string        `key:"input" doc:"The input that the fault affects: tacho, direction, scale, position, speed, force or a marker's name. Default: every input that it can affect."`
 	Size   float64       `key:"size" min:"-1e6" max:"1e6" doc:"For shake, hunt and push, in mm. For noise and jump, in the input's unit."`
 	RateHz float64       `key:"rate_hz" min:"1e-6" max:"1000" doc:"For shake, hunt, spikes, floating_direction and dropouts: how many a second."`
-	Length time.Duration `key:"length" min:"1us" max:"1m" doc:"For spikes: the longest. For late_direction: how late."`
+	Length time.Duration `key:"length" min:"1us" max:"1m" doc:"For spikes: the length of the longest spike. For late_direction: the delay of the signal."`
 }
 
 // faultKeys gives the keys that a kind of fault needs, with an example of each.

@@ -14,7 +14,7 @@ import (
 // Modbus is the read-only Modbus TCP server.
 type Modbus struct {
 	Listen    string   `key:"listen" default:"127.0.0.1:5020" doc:"The address to listen on."`
-	Open      bool     `key:"open" doc:"Listen off loopback, where anyone who can reach the port can read. Modbus has no login."`
+	Open      bool     `key:"open" doc:"Allow a listen address that other computers can reach. Modbus has no login, so anyone who reaches the port can read."`
 	ByteOrder string   `key:"byte_order" default:"ABCD" enum:"ABCD,CDAB" doc:"Of 32-bit values: ABCD has the high word first, and CDAB the low."`
 	Unknown   *float64 `key:"unknown" doc:"What a float reads as while it is not known, such as -9999. Default: NaN."`
 }

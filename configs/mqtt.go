@@ -22,7 +22,7 @@ type Broker struct {
 	Username     string `key:"username" doc:"The user that every client must log in as."`
 	Password     Secret `key:"password" doc:"That user's password."`
 	PasswordFile string `key:"password_file" doc:"A file that holds the password."`
-	Open         bool   `key:"open" doc:"Let anyone in without a password, even off loopback."`
+	Open         bool   `key:"open" doc:"Let anyone in without a password, even from other computers."`
 }
 
 func (b *Broker) validate() error {

@@ -17,7 +17,7 @@ import (
 
 // Receiver is somebody who is told of alarms, by mail or by webhook.
 type Receiver struct {
-	Name    string   `key:"name" required:"true" doc:"What waits for this receiver is kept under this name."`
+	Name    string   `key:"name" required:"true" doc:"The receiver's name. Messages that are not yet sent are stored under it."`
 	Email   *Email   `key:"email" doc:"Send mail."`
 	Webhook *Webhook `key:"webhook" doc:"Post to a URL."`
 

@@ -8,10 +8,10 @@ import (
 
 // Sensors is what watches one axis.
 type Sensors struct {
-	Backend   string        `key:"backend" default:"gpio" enum:"gpio,mock,mqtt,plc" doc:"Where edges come from. A mock with no inputs gets a tacho and two end markers."`
+	Backend   string        `key:"backend" default:"gpio" enum:"gpio,mock,mqtt,plc" doc:"Where the signals come from. If a mock lists no inputs, it gets a tacho and two end markers."`
 	PLC       string        `key:"plc" doc:"For plc: its name in plcs."`
 	Driver    string        `key:"driver" default:"auto" enum:"auto,cdev,host" doc:"For gpio: the kernel's character device, or periph's stock drivers. auto prefers cdev."`
-	Silence   time.Duration `key:"silence" default:"60s" min:"0s" doc:"For mqtt and plc: how long an axis may send nothing before sensor_fault. 0s never."`
+	Silence   time.Duration `key:"silence" default:"60s" min:"0s" doc:"For mqtt and plc: how long an axis may send nothing before sensor_fault is raised. 0s switches this check off."`
 	Supply    string        `key:"supply" default:"always-on" enum:"always-on,switched" doc:"With switched, it is normal for the sensors to lose their supply, as on a machine that is off at night."`
 	Tacho     *Tacho        `key:"tacho" doc:"Pulses from the shaft."`
 	Direction *Line         `key:"direction" doc:"Active while position rises."`
@@ -29,7 +29,7 @@ type Line struct {
 	Pin    string `key:"pin" doc:"The pin's name, which is also its channel in a trace."`
 	Pull   string `key:"pull" default:"none" enum:"none,up,down" doc:"The pin's built-in resistor."`
 	Active string `key:"active" default:"high" enum:"high,low" doc:"The level at a target."`
-	Model  string `key:"model" default:"APM-D3B1" enum:"APM-D3B1,APM-D3B1F,APM-D3E1,APM-D3E1F,logic" doc:"The sensor. The APM types bring a 120 Hz limit and a glitch filter; logic has neither."`
+	Model  string `key:"model" default:"APM-D3B1" enum:"APM-D3B1,APM-D3B1F,APM-D3E1,APM-D3E1F,logic" doc:"The sensor's type. For the APM types, twind applies a 120 Hz limit and a glitch filter. Give logic for a clean signal that needs neither."`
 
 	GlitchFilter *time.Duration `key:"glitch_filter" min:"0s" max:"1s" doc:"How long a level must last to count. Default: 1ms for the APM types, 0s for logic."`
 }
@@ -62,7 +62,7 @@ type Marker struct {
 // Value is a number that a PLC measures and sends.
 type Value struct {
 	Message
-	Factor   float64 `key:"factor" default:"1" doc:"Multiplies the number into twind's unit."`
+	Factor   float64 `key:"factor" default:"1" doc:"Converts the number to mm, rpm or N. Give 0.001 for a position in micrometres."`
 	OffsetMM float64 `key:"offset_mm" doc:"For position: added after factor, so that the stroke starts at 0."`
 	NoiseMM  float64 `key:"noise_mm" above:"0" doc:"For position: the largest wobble at rest, from lowest to highest reading. Default: learned."`
 

@@ -27,17 +27,17 @@ type Message struct {
 	Topic        string `key:"topic" doc:"For mqtt: the topic."`
 	Field        string `key:"field" doc:"For mqtt: the JSON field that holds the value, with dots for nesting. Default: a bare value."`
 	TimeField    string `key:"time_field" doc:"For mqtt: the JSON field that holds the sender's timestamp."`
-	Items        string `key:"items" over:"MQTT" doc:"For mqtt: a JSON list whose members are readings; a dot alone if the message is that list."`
-	Where        *Match `key:"where" over:"MQTT" doc:"For mqtt: fields and the values that they must have, to pick this input's readings."`
+	Items        string `key:"items" over:"MQTT" doc:"For mqtt: the JSON field that holds a list of readings. Give a single dot if the whole message is the list."`
+	Where        *Match `key:"where" over:"MQTT" doc:"For mqtt: picks this input's readings. With {id: Pos}, only readings whose field id is Pos count."`
 	QualityField string `key:"quality_field" over:"MQTT" doc:"For mqtt: the JSON field that tells whether the value is good."`
-	QualityGood  string `key:"quality_good" over:"MQTT" doc:"For mqtt: the one quality that is good. Default: the common ways to say it."`
+	QualityGood  string `key:"quality_good" over:"MQTT" doc:"For mqtt: the value of quality_field that means good. Default: any of the common words and codes for good."`
 	Format       string `key:"format" over:"MQTT" enum:"text,decimal-comma,hex,binary" doc:"For mqtt: how the number is written. Default: text."`
 	StartByte    *int   `key:"start_byte" over:"MQTT" min:"0" max:"65535" doc:"For mqtt: where the number starts in longer hex or binary data, from 0."`
 	HighText     string `key:"high_text" over:"MQTT" doc:"For mqtt: the sender's own word for a high level."`
 	LowText      string `key:"low_text" over:"MQTT" doc:"For mqtt: its word for a low level."`
 
 	Register string `key:"register" over:"Modbus" enum:"holding,input,coil,discrete" doc:"For Modbus: the table. Default: holding."`
-	Address  *int   `key:"address" over:"Modbus" min:"0" doc:"For Modbus: the address as on the wire, from 0."`
+	Address  *int   `key:"address" over:"Modbus" min:"0" doc:"For Modbus: the address, counted from 0. Holding register 40001 has the address 0."`
 	Node     string `key:"node" over:"OPC UA" doc:"For OPC UA: the node's id, such as ns=3;s=Pos or nsu=urn:plc;i=7."`
 
 	Type      string `key:"type" enum:"int8,uint8,int16,uint16,int32,uint32,int64,uint64,float32,float64" doc:"The number's type in the PLC. It also tells where a counter wraps. Default for Modbus: int16."`

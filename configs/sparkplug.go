@@ -5,7 +5,7 @@ import "time"
 // Sparkplug makes the daemon a Sparkplug B edge node.
 type Sparkplug struct {
 	Group       string        `key:"group" required:"true" doc:"The Sparkplug group id."`
-	PrimaryHost string        `key:"primary_host" doc:"The id of a host application to wait for. What happens while it is away is sent later, as history."`
+	PrimaryHost string        `key:"primary_host" doc:"The id of a host application to wait for. While that host is offline, twind keeps the data, and later sends it as history."`
 	Aliases     bool          `key:"aliases" doc:"Send a number in place of each metric's name after the birth."`
 	Heartbeat   time.Duration `key:"heartbeat" default:"60s" min:"1s" doc:"Time between an axis's heartbeats."`
 	Commands    bool          `key:"commands" doc:"Let whoever may publish DCMD acknowledge alarms."`

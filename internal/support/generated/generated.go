@@ -16,11 +16,6 @@ type File struct {
 	Renew func(old string) (string, error)
 }
 
-// Whole is a file that holds nothing but text.
-func Whole(path, text string) File {
-	return File{path, func(string) (string, error) { return text, nil }}
-}
-
 // Between is the part of a file from after start to before the next end.
 func Between(path, start, end, text string) File {
 	return File{path, func(old string) (string, error) {

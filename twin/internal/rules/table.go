@@ -12,7 +12,7 @@ const warning, critical = "warning", "critical"
 // Table lists every alarm. A row's index is its bit in the alarm word, so new ones go at the end.
 var Table = []Row{{
 	Name: "overspeed", Severity: warning, Class: OutOfSpecification,
-	When:   "Speed is above the allowable",
+	When:   "The speed is above the allowable speed",
 	Advice: "Lower the drive's speed. For a faster table, shorten the span, fix both shaft ends, or fit a thicker shaft or a longer lead.",
 	Unit:   "rpm", Value: func(f *Facts) float64 { return f.SpeedRPM }, OnEdge: true,
 	Limit:    Limit{Of: (*physics.Axis).AllowableSpeedRPM, Words: "0.8 N_c"},
@@ -22,7 +22,7 @@ var Table = []Row{{
 	},
 }, {
 	Name: "critical_speed", Severity: critical, Class: OutOfSpecification,
-	When:   "Speed is near or above the critical",
+	When:   "The speed is near or above the critical speed",
 	Advice: "Slow down at once: the shaft can whirl here. Then check the shaft for a bend, and its supports.",
 	Unit:   "rpm", Value: func(f *Facts) float64 { return f.SpeedRPM }, OnEdge: true,
 	Limit:    Limit{Of: func(a *physics.Axis) float64 { return 0.95 * a.CriticalSpeedRPM() }, Words: "0.95 N_c"},
@@ -46,7 +46,7 @@ var Table = []Row{{
 	Text: func(Reading) string { return "the screw has reached its rated life" },
 }, {
 	Name: "overthrust", Severity: warning, Class: OutOfSpecification,
-	When:   "Thrust stays too high",
+	When:   "The thrust stays too high",
 	Advice: "Reduce the load or the acceleration, and look for a stiff guide or an obstruction.",
 	Unit:   "N", Value: func(f *Facts) float64 { return f.ThrustN }, OnEdge: true,
 	Limit:    Limit{Of: (*physics.Axis).ThrustLimitN, Words: "`preload_n` if set above 0, else the screw's maximum"},
@@ -75,7 +75,7 @@ var Table = []Row{{
 	},
 }, {
 	Name: "lead_drift", Severity: warning, Class: MaintenanceRequired,
-	When:   "The lead has left its baseline",
+	When:   "The measured lead has drifted from its baseline",
 	Advice: "Clean the shaft and inspect it for wear. Check the load and the bolts, then log an adjustment.",
 	Unit:   "%", Value: func(f *Facts) float64 { return f.LeadDriftPercent },
 	Limit: Limit{Fixed: 2}, Deadband: Deadband{Fixed: 0.5},

@@ -5,11 +5,7 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
-
-	"github.com/twind/twind/configs/internal/tags"
 )
-
-func isPath(k tags.Key) bool { return k.Key == "state_dir" || strings.HasSuffix(k.Key, "_file") }
 
 func nearest(word string, choices []string) (match string, distance int) {
 	word = word[:min(len(word), 100)]
