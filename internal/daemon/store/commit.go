@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"os"
 	"slices"
 	"time"
@@ -45,14 +44,6 @@ type writer struct {
 	firstEver, badCopy, wholeLedger bool
 	salvaged                        []loggedEvent
 	historyMoves                    [][2]string
-}
-
-// batch is what one commit writes, beside the writer's sampleRows.
-type batch struct {
-	snapshot
-	ledgerRows []int
-	events     []loggedEvent
-	final      bool
 }
 
 func (s *Store) commitLoop(ctx context.Context) {
@@ -168,95 +159,6 @@ func (s *Store) write(seqs []uint64, final bool) error {
 	return nil
 }
 
-// gather takes a consistent view of what is to be written.
-func (s *Store) gather(seqs []uint64, final bool) *batch {
-	w := &s.writer
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.reportLosses(final)
-	w.generation++
-	b := &batch{events: slices.Clone(s.newEvents), final: final}
-	b.Head = head{
-		Version: schemaVersion, Node: s.options.Node, Incomplete: w.incomplete,
-		SchemaSum: w.schemaSum, Generation: w.generation, Time: time.Now().UTC(), Running: !final,
-		Connects: s.connects, Samples: s.samples.clone(), Events: s.events.clone(), Unreported: s.unreported,
-		Tallies: make([]tally, len(s.accounts)),
-	}
-	b.Head.Samples.End, b.Head.Events.End = w.samplesEnd, s.eventsEnd
-	b.Entries = make([]entry, len(s.accounts))
-	ledgerDue := final || time.Since(w.ledgerWritten) >= syncEvery
-	if ledgerDue {
-		w.ledgerWritten = time.Now()
-	}
-	for i, a := range s.accounts {
-		b.Head.Tallies[i], b.Entries[i] = tally{seqs[i], a.Memory.Wear}, a.entry
-		if w.wholeLedger || a.urgent || a.stale && ledgerDue {
-			b.ledgerRows = append(b.ledgerRows, i)
-			a.stale, a.urgent = false, false
-		}
-	}
-	s.mustCommit, s.samples.acked, s.events.acked = false, 0, 0
-	return b
-}
-
-func (s *Store) transact(b *batch) error {
-	if before := s.options.BeforeWrite; before != nil {
-		if err := before(); err != nil {
-			return err
-		}
-	}
-	w, ctx := &s.writer, context.Background()
-	tx, err := w.db.Begin()
-	if err != nil {
-		return err
-	}
-	defer tx.Rollback() //nolint:errcheck // does nothing after Commit
-	if w.wholeLedger {
-		if err := w.prepare(ctx, tx); err != nil {
-			return err
-		}
-		b.Head.SchemaSum = w.schemaSum
-	}
-	if err := w.writeBatch(tx, b); err != nil {
-		return err
-	}
-	historyCommitted, err := s.history.flush(ctx, tx, b.final)
-	if err != nil {
-		return err
-	}
-	if err := tx.Commit(); err != nil {
-		return err
-	}
-	historyCommitted()
-	return nil
-}
-
-func (w *writer) writeBatch(tx *sql.Tx, b *batch) error {
-	// Deleting first leaves room in the same page for what is new.
-	if _, err := tx.Exec(`DELETE FROM samples WHERE end_byte <= ?`, b.Head.Samples.oldest().Byte); err != nil {
-		return err
-	}
-	for _, r := range w.sampleRows {
-		if _, err := tx.Exec(`INSERT OR REPLACE INTO samples VALUES (?, ?, ?)`, r.end.Byte, r.end.Count, r.data); err != nil {
-			return err
-		}
-	}
-	if len(b.events) > 0 {
-		if err := trimLog(tx, b.Head.Events); err != nil {
-			return err
-		}
-		if err := writeEvents(tx, b.events); err != nil {
-			return err
-		}
-	}
-	for _, i := range b.ledgerRows {
-		if err := writeRow(tx, "ledger", i, b.Entries[i]); err != nil {
-			return err
-		}
-	}
-	return writeRow(tx, "head", 0, b.Head)
-}
-
 // settle makes a commit's outcome known.
 func (s *Store) settle(err error, ticket uint64) {
 	fault := ""
@@ -271,26 +173,4 @@ func (s *Store) settle(err error, ticket uint64) {
 	s.answered = ticket
 	s.mu.Unlock()
 	s.setWriteFault(fault)
-}
-
-func (s *Store) setWriteFault(cause string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.setFault(&s.writeFault, cause)
-	s.broadcast()
-}
-
-// setFault logs a fault as it comes and as it goes. The caller holds mu.
-func (s *Store) setFault(fault *string, cause string) {
-	if cause != "" {
-		cause = fmt.Sprintf("cannot write to %s: %s", s.options.Dir, cause)
-	}
-	switch cause {
-	case *fault:
-	case "":
-		s.log.Info("the state folder can be written again")
-	default:
-		s.log.Error("storage fault; twind carries on from memory", "cause", cause)
-	}
-	*fault = cause
 }

@@ -1,8 +1,6 @@
 package store
 
 import (
-	"context"
-	"database/sql"
 	"fmt"
 	"os"
 	"slices"
@@ -81,26 +79,4 @@ func (s *Store) disconnect() {
 		w.db.Close()
 		w.db = nil
 	}
-}
-
-// prepare starts the first commit on a connection. Tables are made or migrated
-// here, so that there never is a store whose tables and wear do not match.
-func (w *writer) prepare(ctx context.Context, tx *sql.Tx) error {
-	if err := migrate(tx); err != nil {
-		return err
-	}
-	if _, err := tx.Exec(`DELETE FROM ledger`); err != nil {
-		return err
-	}
-	for _, move := range w.historyMoves {
-		if err := renameHistory(ctx, tx, move[0], move[1]); err != nil {
-			return err
-		}
-	}
-	if err := writeEvents(tx, w.salvaged); err != nil {
-		return err
-	}
-	var err error
-	w.schemaSum, err = schemaSum(tx)
-	return err
 }

@@ -128,3 +128,9 @@ func (h *history) read(ctx context.Context, db *sql.DB, axis string, now time.Ti
 	}
 	return resample(append(stored, recent...), from, to, stepS), nil
 }
+
+// History returns the length of an axis's past that ends at now.
+func (s *Store) History(ctx context.Context, axis string, now time.Time, length time.Duration) (telemetry.History, error) {
+	past, err := s.history.read(ctx, s.reader.Load(), axis, now, length)
+	return past, s.noticeDamage(err)
+}

@@ -134,63 +134,6 @@ func (s *Store) Close() error {
 	return errors.Join(err, s.lock.Close())
 }
 
-// Flush waits until all that the store was given is committed, the disk has
-// refused it, or ctx ends.
-func (s *Store) Flush(ctx context.Context) {
-	s.mu.Lock()
-	s.asked++
-	ticket := s.asked
-	s.mu.Unlock()
-	nudge(s.commitSoon)
-	s.await(ctx, func() bool { return s.answered >= ticket || s.writeFault != "" })
-}
-
-// Save waits until all that the store was given is safe from a power cut, or says why it is not.
-func (s *Store) Save(ctx context.Context) error {
-	s.Flush(ctx)
-	s.mu.Lock()
-	var generation uint64
-	if s.latest != nil {
-		generation = s.latest.Head.Generation
-	}
-	s.mu.Unlock()
-	nudge(s.syncSoon)
-	s.await(ctx, func() bool { return s.synced >= generation || s.writeFault != "" || s.syncFault != "" })
-	switch fault := s.Fault(); {
-	case fault != "":
-		return errors.New(fault)
-	case ctx.Err() != nil:
-		return fmt.Errorf("the disk of %s does not answer", s.options.Dir)
-	}
-	return nil
-}
-
-// await waits until done, which is called under mu, is true, or ctx ends.
-func (s *Store) await(ctx context.Context, done func() bool) {
-	for ctx.Err() == nil {
-		s.mu.Lock()
-		finished, changed := done(), s.changed
-		s.mu.Unlock()
-		if finished {
-			return
-		}
-		select {
-		case <-changed:
-		case <-ctx.Done():
-		}
-	}
-}
-
-// Fault says why the folder cannot be written, or is empty.
-func (s *Store) Fault() string {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.writeFault != "" {
-		return s.writeFault
-	}
-	return s.syncFault
-}
-
 // Report fills in the store's part of the daemon's health.
 func (s *Store) Report() telemetry.Report {
 	report := telemetry.Report{StorageFault: s.Fault(), StorageWarning: s.warning}
@@ -206,41 +149,4 @@ func (s *Store) Report() telemetry.Report {
 	return report
 }
 
-// History returns the length of an axis's past that ends at now.
-func (s *Store) History(ctx context.Context, axis string, now time.Time, length time.Duration) (telemetry.History, error) {
-	past, err := s.history.read(ctx, s.reader.Load(), axis, now, length)
-	return past, s.noticeDamage(err)
-}
-
-// Counter counts 0, 1, 2 and on across restarts. Sparkplug numbers its connections by it.
-type Counter struct{ store *Store }
-
-// Connects is the store's one counter.
-func (s *Store) Connects() Counter { return Counter{s} }
-
-// Next returns the next number, saved unless the disk fails or takes over a second.
-func (c Counter) Next() uint64 {
-	c.store.mu.Lock()
-	n := c.store.connects
-	c.store.connects++
-	c.store.mu.Unlock()
-	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-	defer cancel()
-	c.store.Flush(ctx)
-	return n
-}
-
 func (s *Store) path(name string) string { return filepath.Join(s.options.Dir, name) }
-
-// broadcast wakes all who wait for a commit. The caller holds mu.
-func (s *Store) broadcast() {
-	close(s.changed)
-	s.changed = make(chan struct{})
-}
-
-func nudge(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}

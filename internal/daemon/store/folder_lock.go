@@ -82,9 +82,3 @@ func (l *folderLock) release() (err error) {
 	l.folder, l.name = nil, nil
 	return err
 }
-
-// isAt tells whether a path still leads to a file. A disk that cannot say gets the benefit of the doubt.
-func isAt(path string, file os.FileInfo) bool {
-	now, err := os.Stat(path)
-	return !errors.Is(err, os.ErrNotExist) && (err != nil || os.SameFile(now, file))
-}

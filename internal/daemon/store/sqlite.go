@@ -1,0 +1,71 @@
+package store
+
+import (
+	"database/sql"
+	"errors"
+	"net/url"
+	"path/filepath"
+	"runtime"
+
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+)
+
+// openToWrite opens the store for the commit loop. Pages are small because a
+// commit writes whole ones. Commits do not fsync: the sync loop does.
+func openToWrite(path string) *sql.DB {
+	return openSQLite(path, 1, "vfs="+vfs("excl")+"&_pragma=page_size(1024)&_pragma=synchronous(normal)"+
+		"&_pragma=wal_autocheckpoint(2000)&_pragma=journal_size_limit(8000000)")
+}
+
+// openToRead opens the store beside its writer.
+func openToRead(path string) *sql.DB { return openSQLite(path, 4, "mode=rw&vfs="+vfs("excl")) }
+
+// openToInspect opens a store that has no writer. It changes and creates no
+// file, so it also works on a full or read-only disk.
+func openToInspect(path string) *sql.DB {
+	if !exists(path + "-wal") {
+		return openSQLite(path, 4, "mode=ro&immutable=1")
+	}
+	return openSQLite(path, 4, "mode=ro&vfs="+vfs("none")+"&_pragma=locking_mode(exclusive)")
+}
+
+// checkpoint folds the WAL into the main file, and tells whether all of it went.
+func checkpoint(db *sql.DB) bool {
+	var busy, frames, folded int
+	return db.QueryRow(`PRAGMA wal_checkpoint(passive)`).Scan(&busy, &frames, &folded) == nil && busy == 0 && folded == frames
+}
+
+// vfs names a way of locking. "excl" keeps the WAL's index in memory, where a
+// mapped file would cost card writes, and a crash when the disk is full.
+func vfs(locking string) string {
+	switch {
+	case runtime.GOOS != "windows":
+		return "unix-" + locking
+	case locking == "none":
+		return "win32-none"
+	}
+	return "win32"
+}
+
+func openSQLite(path string, connections int, query string) *sql.DB {
+	name := "file:" + url.PathEscape(filepath.ToSlash(path)) + "?_pragma=busy_timeout(5000)&" + query
+	db, _ := sql.Open("sqlite", name) // fails only for an unknown driver
+	db.SetMaxOpenConns(connections)
+	return db
+}
+
+type querier interface {
+	QueryRow(query string, args ...any) *sql.Row
+}
+
+type execer interface {
+	Exec(query string, args ...any) (sql.Result, error)
+}
+
+func sqliteCode(err error) int {
+	if e, ok := errors.AsType[*sqlite.Error](err); ok {
+		return e.Code() & 0xff
+	}
+	return sqlite3.SQLITE_OK
+}
