@@ -2,8 +2,10 @@ package store
 
 import (
 	"math"
+	"slices"
 	"time"
 
+	"github.com/twind/twind/internal/schema"
 	"github.com/twind/twind/twin"
 )
 
@@ -77,9 +79,13 @@ func differ(a, b *twin.State) bool {
 			return true
 		}
 	}
-	return a.Status != b.Status || a.AlarmWord != b.AlarmWord || a.MarkerWord != b.MarkerWord ||
-		a.PositionQuality != b.PositionQuality || a.WearQuality != b.WearQuality || a.ClockSynced != b.ClockSynced
+	return slices.ContainsFunc(conditions, func(f schema.Field[twin.State]) bool { return !f.Value(a).Equal(f.Value(b)) })
 }
+
+// conditions are the fields that change only when something happens, such as the status.
+var conditions = slices.DeleteFunc(schema.Figures[twin.State](), func(f schema.Field[twin.State]) bool {
+	return f.Kind != schema.Whole && f.Kind != schema.Flag && f.Kind != schema.Quality
+})
 
 // Record saves the axis's memory with the next commit. Any events are
 // committed at once and together with it, so that the log and the alarms agree

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -35,21 +36,28 @@ func (s *Store) backUpTo(ctx context.Context, path string) error {
 	}
 	db := openSQLite(path, 1, "_pragma=synchronous(off)")
 	defer db.Close()
-	var h head
-	if err := readRow(db, "head", 0, &h); err != nil {
-		return err
-	}
 	// The wear comes from memory, which is ahead of a disk that has failed.
 	s.mu.Lock()
 	latest := s.latest
 	s.mu.Unlock()
-	h.Backup, h.Node, h.Time, h.Tallies = true, latest.Head.Node, latest.Head.Time, latest.Head.Tallies
-	for i, e := range latest.Entries {
-		if err := writeRow(db, "ledger", i, e); err != nil {
-			return err
-		}
+	var h head
+	if err := readRow(db, "head", 0, &h); err != nil {
+		return err
 	}
-	return writeRow(db, "head", 0, h)
+	h.Backup, h.Version, h.Node, h.Time, h.Tallies = true, schemaVersion, latest.Head.Node, latest.Head.Time, latest.Head.Tallies
+	tx, err := db.Begin()
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback() //nolint:errcheck // does nothing after Commit
+	// Such a disk may also have kept the store from being migrated.
+	if h.SchemaSum, err = renewTables(tx); err != nil {
+		return err
+	}
+	if err := cmp.Or(latest.writeLedger(tx, func(int) bool { return true }), writeRow(tx, "head", 0, h)); err != nil {
+		return err
+	}
+	return tx.Commit()
 }
 
 func sendFile(to io.Writer, path string) error {

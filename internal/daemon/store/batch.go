@@ -10,7 +10,7 @@ import (
 // batch is what one commit writes, beside the writer's sampleRows.
 type batch struct {
 	snapshot
-	ledgerRows []int
+	ledgerRows map[int]bool
 	events     []loggedEvent
 	final      bool
 }
@@ -22,12 +22,12 @@ func (s *Store) gather(seqs []uint64, final bool) *batch {
 	defer s.mu.Unlock()
 	s.reportLosses(final)
 	w.generation++
-	b := &batch{events: slices.Clone(s.newEvents), final: final}
+	b := &batch{events: slices.Clone(s.newEvents), ledgerRows: map[int]bool{}, final: final}
 	b.Head = head{
 		Version: schemaVersion, Node: s.options.Node, Incomplete: w.incomplete,
 		SchemaSum: w.schemaSum, Generation: w.generation, Time: time.Now().UTC(), Running: !final,
 		Connects: s.connects, Samples: s.samples.clone(), Events: s.events.clone(), Unreported: s.unreported,
-		Tallies: make([]tally, len(s.accounts)),
+		Tallies: make(tallies, len(s.accounts)),
 	}
 	b.Head.Samples.End, b.Head.Events.End = w.samplesEnd, s.eventsEnd
 	b.Entries = make([]entry, len(s.accounts))
@@ -38,7 +38,7 @@ func (s *Store) gather(seqs []uint64, final bool) *batch {
 	for i, a := range s.accounts {
 		b.Head.Tallies[i], b.Entries[i] = tally{seqs[i], a.Memory.Wear}, a.entry
 		if w.wholeLedger || a.urgent || a.stale && ledgerDue {
-			b.ledgerRows = append(b.ledgerRows, i)
+			b.ledgerRows[i/entriesARow] = true
 			a.stale, a.urgent = false, false
 		}
 	}
@@ -67,7 +67,7 @@ func (s *Store) transact(b *batch) error {
 	if err := w.writeBatch(tx, b); err != nil {
 		return err
 	}
-	historyCommitted, err := s.history.flush(ctx, tx, b.final)
+	historyCommitted, err := s.history.flush(ctx, tx, time.Now(), b.final)
 	if err != nil {
 		return err
 	}
@@ -96,21 +96,16 @@ func (w *writer) writeBatch(tx *sql.Tx, b *batch) error {
 			return err
 		}
 	}
-	for _, i := range b.ledgerRows {
-		if err := writeRow(tx, "ledger", i, b.Entries[i]); err != nil {
-			return err
-		}
+	if err := b.writeLedger(tx, func(row int) bool { return b.ledgerRows[row] }); err != nil {
+		return err
 	}
 	return writeRow(tx, "head", 0, b.Head)
 }
 
 // prepare starts the first commit on a connection. Tables are made or migrated
 // here, so that there never is a store whose tables and wear do not match.
-func (w *writer) prepare(ctx context.Context, tx *sql.Tx) error {
-	if err := migrate(tx); err != nil {
-		return err
-	}
-	if _, err := tx.Exec(`DELETE FROM ledger`); err != nil {
+func (w *writer) prepare(ctx context.Context, tx *sql.Tx) (err error) {
+	if w.schemaSum, err = renewTables(tx); err != nil {
 		return err
 	}
 	for _, move := range w.historyMoves {
@@ -118,10 +113,5 @@ func (w *writer) prepare(ctx context.Context, tx *sql.Tx) error {
 			return err
 		}
 	}
-	if err := writeEvents(tx, w.salvaged); err != nil {
-		return err
-	}
-	var err error
-	w.schemaSum, err = schemaSum(tx)
-	return err
+	return writeEvents(tx, w.salvaged)
 }

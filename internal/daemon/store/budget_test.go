@@ -67,31 +67,23 @@ func TestTheWriteBudget(t *testing.T) {
 	} {
 		onFakeClock(t, c.name, func(t *testing.T) {
 			r := start(t, options(t, "feeder"))
-			queue := r.SampleQueue("influxdb")
-			ctx, stop := context.WithCancel(context.Background())
-			defer stop()
-			go func() {
-				for batch, err := queue.Next(ctx, 100); err == nil && c.delivered; batch, err = queue.Next(ctx, 100) {
-					batch.Done()
-				}
-			}()
-			before := bytesWritten(t)
-			for range int(c.length.Seconds()) {
-				if c.moving {
-					r.move(0)
-					time.Sleep(time.Second / 2)
-					r.Account(0).Record(r.Account(0).Recall()) // the shaft turns between samples too
-					time.Sleep(time.Second / 2)
-				} else {
-					r.sample(0)
-					time.Sleep(time.Second)
-				}
+			if c.delivered {
+				go r.deliver(t.Context())
 			}
-			perDayMB := (bytesWritten(t) - before) / 1e6 * 24 / c.length.Hours()
+			perDayMB := megabytesADay(t, c.length, func() {
+				for range int(c.length.Seconds()) {
+					if c.moving {
+						r.move(0)
+						time.Sleep(time.Second / 2)
+						r.Account(0).Record(r.Account(0).Recall()) // the shaft turns between samples too
+						time.Sleep(time.Second / 2)
+					} else {
+						r.sample(0)
+						time.Sleep(time.Second)
+					}
+				}
+			})
 			t.Logf("%.1f MB a day", perDayMB)
-			if perDayMB == 0 {
-				t.Skip("this file system does not count writes")
-			}
 			if perDayMB > c.budgetMB {
 				t.Errorf("over the budget of %v MB", c.budgetMB)
 			}
@@ -108,4 +100,22 @@ func bytesWritten(t *testing.T) (n float64) {
 	_, err = fmt.Sscan(count, &n)
 	must(t, err)
 	return n
+}
+
+// deliver stands in for a sink that is up.
+func (r *running) deliver(ctx context.Context) {
+	queue := r.SampleQueue("influxdb")
+	for batch, err := queue.Next(ctx, 1000); err == nil; batch, err = queue.Next(ctx, 1000) {
+		batch.Done()
+	}
+}
+
+func megabytesADay(t *testing.T, length time.Duration, run func()) float64 {
+	before := bytesWritten(t)
+	run()
+	written := bytesWritten(t) - before
+	if written == 0 {
+		t.Skip("this file system does not count writes")
+	}
+	return written / 1e6 * 24 / length.Hours()
 }

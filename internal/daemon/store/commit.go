@@ -86,7 +86,8 @@ func (s *Store) commit(final bool) (err error) {
 		s.markDamaged(errors.New("it was deleted or replaced")) // SQLite would go on writing to it
 	}
 	resting := !final && !w.failed.IsZero() && time.Since(w.failed) < retryEvery
-	if !resting && (final || len(samples) > 0 || s.worthACommit()) {
+	historyDue := s.history.ripen(time.Now())
+	if !resting && (final || len(samples) > 0 || historyDue || s.worthACommit()) {
 		stuck := time.AfterFunc(stuckAfter, func() { s.setWriteFault("the disk does not answer") })
 		err = s.write(seqs, final)
 		stuck.Stop()
@@ -109,18 +110,17 @@ func (s *Store) encode(samples []twin.State) {
 		return
 	}
 	for some := range slices.Chunk(samples, mostSamplesARow) {
-		data := encodeSamples(some)
+		data := pack(encodeSamples(some))
 		w.samplesEnd = w.samplesEnd.after(diskBytes(len(data)), len(some))
-		w.sampleRows = append(w.sampleRows, row{w.samplesEnd, seal(data, w.samplesEnd.place())})
+		w.sampleRows = append(w.sampleRows, row{w.samplesEnd, withChecksum(data, w.samplesEnd.place())})
 	}
 }
 
 func (s *Store) worthACommit() bool {
-	historyDue := s.history.due()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.reportLosses(false)
-	return historyDue || s.mustCommit || s.asked > s.answered || !s.writer.failed.IsZero() || s.events.acked > 0 || s.samples.acked >= ackedSamplesWorthACommit ||
+	return s.mustCommit || s.asked > s.answered || !s.writer.failed.IsZero() || s.events.acked > 0 || s.samples.acked >= ackedSamplesWorthACommit ||
 		time.Since(s.writer.ledgerWritten) >= syncEvery && slices.ContainsFunc(s.accounts, func(a *Account) bool { return a.stale })
 }
 

@@ -24,7 +24,7 @@ func (s *Store) connect() error {
 	if err := s.clearTheWay(damage); err != nil {
 		return err
 	}
-	w.db, w.wholeLedger, w.marked = openToWrite(path), true, false
+	w.db, w.wholeLedger, w.marked = openToWrite(path, len(s.options.Axes)), true, false
 	if _, err := w.db.Exec(`PRAGMA journal_mode = WAL`); err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ func (s *Store) addEvent(event twin.Event) {
 		return
 	}
 	s.eventsEnd = s.eventsEnd.after(diskBytes(len(data)+eventColumnsBytes), 1)
-	s.newEvents = append(s.newEvents, loggedEvent{event, row{s.eventsEnd, seal(data, s.eventsEnd.place())}})
+	s.newEvents = append(s.newEvents, loggedEvent{event, row{s.eventsEnd, withChecksum(data, s.eventsEnd.place())}})
 	s.mustCommit = true
 	nudge(s.commitSoon)
 	if s.writeFault != "" {

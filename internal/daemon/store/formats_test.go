@@ -27,6 +27,11 @@ func randomSamples(count int) []twin.State {
 		if i%4 == 0 {
 			s.ReplaceBy = time.Date(1960+40*i, 2, 3, 0, 0, 0, 0, time.UTC)
 		}
+		for _, f := range labels {
+			if member := f.Value(s); i%2 == 0 && member.IsZero() {
+				fill(member) // a field that is newer than this test
+			}
+		}
 		for _, f := range fields {
 			*f.In(s) = []float64{0, math.Copysign(0, -1), math.NaN(), random.NormFloat64()}[random.IntN(4)]
 		}
@@ -51,6 +56,23 @@ func TestSamplesComeBackBitForBit(t *testing.T) {
 	for member := range reflect.TypeFor[twin.State]().Fields() {
 		tried := slices.ContainsFunc(samples, func(s twin.State) bool { return !reflect.ValueOf(s).FieldByIndex(member.Index).IsZero() })
 		want(t, "State."+member.Name+" is stored and tried here", tried, member.Name != "At")
+	}
+}
+
+func TestALabelOfAnyKindComesBack(t *testing.T) {
+	type state struct {
+		Whole   twin.Status
+		Word    uint64
+		Flag    bool
+		Quality twin.Quality
+		Instant time.Time
+	}
+	var back state
+	for _, given := range []state{{3, math.MaxUint64, true, twin.Measured, time.Date(2031, 2, 3, 4, 5, 6, 7, time.UTC)}, {}} {
+		for member, value := range reflect.ValueOf(given).Fields() {
+			setLabel(reflect.ValueOf(&back).Elem().FieldByIndex(member.Index), labelText(value))
+		}
+		want(t, "state", back, given)
 	}
 }
 
@@ -143,6 +165,9 @@ func FuzzHistoryBlob(f *testing.F) {
 func fill(v reflect.Value) {
 	switch v.Kind() {
 	case reflect.Struct:
+		if t, isTime := v.Addr().Interface().(*time.Time); isTime {
+			*t = time.Date(2031, 2, 3, 0, 0, 0, 0, time.UTC)
+		}
 		for _, member := range v.Fields() {
 			if member.CanSet() {
 				fill(member)

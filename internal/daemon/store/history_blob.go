@@ -13,19 +13,27 @@ const (
 
 func encodeSpans(spans []span) []byte {
 	blob, _ := binary.Append([]byte{spanFormat, byte(len(series))}, binary.LittleEndian, spans) // cannot fail: a span has a fixed size
-	return seal(blob, 0)
+	return withChecksum(blob, 0)
 }
 
-// decodeSpans reads a blob with any number of series. A damaged one has no spans.
-func decodeSpans(blob []byte) (spans []span) {
-	stored := format1Series
-	if len(blob)%format1SpanBytes != 0 {
-		data, err := unseal(blob, 0)
-		if err != nil || len(data) < 2 || data[0] != spanFormat {
-			return nil
-		}
-		stored, blob = int(data[1]), data[2:]
+// decodeSpans reads a blob of either format. A damaged one has no spans.
+func decodeSpans(blob []byte) []span {
+	if len(blob)%format1SpanBytes == 0 {
+		return bareSpans(blob, format1Series)
 	}
+	return decodeFormat2(blob)
+}
+
+func decodeFormat2(blob []byte) []span {
+	data, err := unseal(blob, 0)
+	if err != nil || len(data) < 2 || data[0] != spanFormat {
+		return nil
+	}
+	return bareSpans(data[2:], int(data[1]))
+}
+
+// bareSpans reads spans with any number of series.
+func bareSpans(blob []byte, stored int) (spans []span) {
 	for size := 16 + 8*stored; len(blob) >= size; blob = blob[size:] {
 		s := span{From: int64(binary.LittleEndian.Uint64(blob)), To: int64(binary.LittleEndian.Uint64(blob[8:]))}
 		value := func(k int) float32 { return math.Float32frombits(binary.LittleEndian.Uint32(blob[16+4*k:])) }

@@ -23,15 +23,21 @@ type recorder struct {
 	db      *sql.DB
 	path    string
 	now     time.Time
+	stepped time.Duration // how far the wall clock, now, is ahead of the monotonic one
 	flushes int
 }
 
 func newRecorder(t *testing.T, interval time.Duration) *recorder {
-	r := &recorder{history: newHistory(interval), t: t, path: filepath.Join(t.TempDir(), "history.db"), now: time.Date(2026, 3, 1, 6, 0, 0, 5e8, time.UTC)}
-	r.db = openToWrite(r.path)
+	r := &recorder{t: t, path: filepath.Join(t.TempDir(), "history.db"), now: time.Date(2026, 3, 1, 6, 0, 0, 5e8, time.UTC)}
+	r.restart(interval)
+	r.db = openToWrite(r.path, 1)
 	t.Cleanup(func() { r.db.Close() })
 	r.transact(migrate)
 	return r
+}
+
+func (r *recorder) restart(interval time.Duration) {
+	r.history = newHistory([]Axis{{Name: "x"}}, interval, r.now)
 }
 
 func (r *recorder) transact(work func(*sql.Tx) error) {
@@ -50,7 +56,7 @@ func (r *recorder) transact(work func(*sql.Tx) error) {
 func (r *recorder) save(all bool) {
 	var committed func()
 	r.transact(func(tx *sql.Tx) (err error) {
-		committed, err = r.flush(r.t.Context(), tx, all)
+		committed, err = r.flush(r.t.Context(), tx, r.now, all)
 		return err
 	})
 	committed()
@@ -60,7 +66,7 @@ func (r *recorder) save(all bool) {
 func (r *recorder) sample(after time.Duration, peakRPM, positionMM float64) {
 	r.now = r.now.Add(after)
 	r.add(&twin.State{Axis: "x", Time: r.now, PeakSpeedRPM: peakRPM, PositionMM: positionMM, LeadForwardMM: math.NaN()})
-	if r.due() {
+	if r.ripen(r.now.Add(-r.stepped)) {
 		r.save(false)
 	}
 }
@@ -109,13 +115,37 @@ func TestHistoryKeepsAPeakAtItsTimeInEveryPeriod(t *testing.T) {
 	}
 }
 
+func TestHistoryLosesNoPeakAsItsRowsRetire(t *testing.T) {
+	r := newRecorder(t, 10*time.Second)
+	const minutes = 6 * 60
+	r.now = r.now.Add(-time.Second) // so that a minute's samples fall in one minute
+	for i := range minutes * 6 {
+		r.sample(10*time.Second, float64(1+i/6), float64(i))
+	}
+	speeds := knownValues(r.past("x", 10*time.Hour).Series["speed_rpm"].Max)
+	want(t, "minutes", len(speeds), minutes)
+	for i, rpm := range speeds {
+		want(t, "a minute's peak", rpm, float32(1+i))
+	}
+	want(t, "hours", knownValues(r.past("x", 600*time.Hour).Series["speed_rpm"].Max), []float32{60, 120, 180, 240, 300, 360})
+	want(t, "gaps in the last hour", slices.Contains(r.past("x", time.Hour).Series["speed_rpm"].Max, nil), false)
+	var rows int
+	must(t, r.db.QueryRow(`SELECT count(*) FROM recent`).Scan(&rows))
+	want(t, "the recent rows are bounded", rows <= recentSlots+1, true)
+
+	r.save(true)
+	r.transact(func(tx *sql.Tx) error { return renameHistory(t.Context(), tx, "x", "y") })
+	want(t, "after a rename", knownValues(r.past("y", 10*time.Hour).Series["speed_rpm"].Max), speeds)
+}
+
 func TestHistoryShowsAnOutageAsAGap(t *testing.T) {
 	r := newRecorder(t, time.Second)
 	for range 30 {
 		r.sample(time.Second, 0, 10)
 	}
 	r.save(true)
-	r.history, r.now = newHistory(time.Second), r.now.Add(time.Minute)
+	r.now = r.now.Add(time.Minute)
+	r.restart(time.Second)
 	for range 20 {
 		r.sample(time.Second, 0, 10)
 	}
@@ -127,7 +157,7 @@ func TestHistoryShowsAnOutageAsAGap(t *testing.T) {
 func TestHistoryKeepsAPeakThroughARestartInTheSameHour(t *testing.T) {
 	r := newRecorder(t, time.Second)
 	for _, rpm := range []float64{900, 100} {
-		r.history = newHistory(time.Second)
+		r.restart(time.Second)
 		r.sample(time.Second, rpm, 0)
 		r.save(true)
 	}
@@ -159,7 +189,7 @@ func TestHistoryWritesRarely(t *testing.T) {
 func TestYearsOfHistoryStayUnder20MB(t *testing.T) {
 	r := newRecorder(t, time.Second)
 	end := r.now.Unix()
-	for _, each := range tiers {
+	for _, each := range tiers[1:] {
 		var spans []span
 		for at := roundDown(end-each.keepS*5/4, each.stepS); at <= end; at += each.stepS {
 			spans = append(spans, span{From: at, To: at + 1}, span{From: at, To: at + each.stepS + 1})
@@ -188,11 +218,11 @@ func TestHistorySurvivesClockSteps(t *testing.T) {
 		r := newRecorder(t, time.Second)
 		r.sample(time.Second, 900, 0)
 		r.save(true)
-		r.now = r.now.Add(step)
+		r.now, r.stepped = r.now.Add(step), step
 		for i := range 200 {
 			r.sample(time.Second, 100, float64(i))
 		}
-		if len(r.pending["x"]) > 2*movingFlushS {
+		if len(r.tracks[0].pending) > 2*roundS {
 			t.Errorf("after a step of %v nothing is written", step)
 		}
 		r.now = r.now.Add(-step)
@@ -208,18 +238,19 @@ func TestHistoryWaitsInBoundedMemoryForAFailingDisk(t *testing.T) {
 		r.now = r.now.Add(time.Second)
 		r.add(&twin.State{Axis: "x", Time: r.now, PositionMM: float64(i)})
 	}
+	r.ripen(r.now)
 	tx, err := r.db.Begin()
 	if err == nil {
-		_, err = r.flush(t.Context(), tx, false)
+		_, err = r.flush(t.Context(), tx, r.now, false)
 	}
 	if err != nil || tx.Rollback() != nil {
 		t.Fatal(err)
 	}
-	if n := len(r.pending["x"]); n > mostPending {
+	if n := len(r.tracks[0].pending); n > mostPending {
 		t.Errorf("%d spans wait", n)
 	}
 	r.save(false)
-	if steps := r.past("x", 2*time.Minute).Series["position_mm"].Max; len(r.pending["x"]) > 0 || slices.Contains(steps, nil) {
+	if steps := r.past("x", 2*time.Minute).Series["position_mm"].Max; len(r.tracks[0].pending) > 0 || slices.Contains(steps, nil) {
 		t.Error("what was rolled back was not written the next time")
 	}
 }

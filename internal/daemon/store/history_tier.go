@@ -14,7 +14,7 @@ type tier struct{ stepS, keepS int64 }
 const chunkSteps = 60
 
 var tiers = [...]tier{
-	{stepS: 1, keepS: 3600},
+	{stepS: 1, keepS: 3600}, // only schemas 1 and 2 wrote it; the table recent has taken its place
 	{stepS: 60, keepS: 8 * 86400},
 	{stepS: 3600, keepS: 2 * 366 * 86400},
 }
@@ -76,8 +76,12 @@ func (t tier) writeChunk(ctx context.Context, tx *sql.Tx, axis string, start int
 }
 
 func (t tier) read(ctx context.Context, db *sql.DB, axis string, from, to int64) ([]span, error) {
-	rows, err := db.QueryContext(ctx, `SELECT spans FROM history WHERE axis = ? AND step_s = ? AND start_s >= ? AND start_s < ?`,
+	return querySpans(ctx, db, decodeSpans, `SELECT spans FROM history WHERE axis = ? AND step_s = ? AND start_s >= ? AND start_s < ?`,
 		axis, t.stepS, roundDown(from-longestSpanS, t.chunkS()), to)
+}
+
+func querySpans(ctx context.Context, db querier, decode func([]byte) []span, query string, args ...any) ([]span, error) {
+	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err
 	}
@@ -88,13 +92,7 @@ func (t tier) read(ctx context.Context, db *sql.DB, axis string, from, to int64)
 		if err := rows.Scan(&blob); err != nil {
 			return nil, err
 		}
-		spans = append(spans, decodeSpans(blob)...)
+		spans = append(spans, decode(blob)...)
 	}
 	return spans, rows.Err()
-}
-
-// renameHistory hands an axis's past to its new name.
-func renameHistory(ctx context.Context, tx *sql.Tx, from, to string) error {
-	_, err := tx.ExecContext(ctx, `UPDATE OR REPLACE history SET axis = ? WHERE axis = ?`, to, from)
-	return err
 }

@@ -53,11 +53,8 @@ func readStore(path string) (*snapshot, error) {
 		// Schema 1 names its node only in events.
 		_ = db.QueryRow(`SELECT CAST(substr(data, 1, length(data) - 4) AS TEXT) ->> 'node' FROM events ORDER BY end_byte DESC LIMIT 1`).Scan(&snap.Head.Node)
 	}
-	snap.Entries = make([]entry, len(snap.Head.Tallies))
-	for i := range snap.Entries {
-		if err := readRow(db, "ledger", i, &snap.Entries[i]); err != nil {
-			return nil, err
-		}
+	if err := snap.readLedger(db); err != nil {
+		return nil, err
 	}
 	return snap, nil
 }

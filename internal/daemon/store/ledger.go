@@ -27,7 +27,6 @@ type ledger struct {
 func fit(found recovery, axes []Axis) (*ledger, error) {
 	l := &ledger{axes: axes}
 	for i, e := range found.Entries {
-		e.Memory.Wear = found.Head.Tallies[i].Wear
 		if found.doubt != "" && !e.Memory.Lost {
 			e.Memory.Doubt = found.doubt
 		}

@@ -18,15 +18,6 @@ const (
 	mostSharedTexts = 20_000
 )
 
-var fields = twin.Fields()
-
-const labelCount = 4
-
-// labels are a sample's texts. Stored rows rely on the order, so new ones go at the end.
-func labels(s *twin.State) [labelCount]*string {
-	return [...]*string{&s.Axis, (*string)(&s.PositionQuality), (*string)(&s.WearQuality), &s.WearNote}
-}
-
 // Bits of a sample's flags.
 const (
 	isSimulated = 1 << iota
@@ -39,7 +30,7 @@ const (
 // the sample before, or for the first if it is not known.
 func encodeSamples(samples []twin.State) []byte {
 	// Format 1 starts with the length of the node's name, which is never 0.
-	e := sampleEncoder{out: append(make([]byte, 0, 256*len(samples)), 0, sampleFormat, labelCount)}
+	e := sampleEncoder{out: append(make([]byte, 0, 256*len(samples)), 0, sampleFormat, byte(len(labels)))}
 	e.text(samples[0].Node)
 	previous := &unknownState
 	for i := range samples {
@@ -73,8 +64,8 @@ func (e *sampleEncoder) sample(s, previous *twin.State) {
 			changed |= 1 << k
 		}
 	}
-	for _, label := range labels(s) {
-		e.text(*label)
+	for i := range labels {
+		e.text(labelText(labels[i].Value(s)))
 	}
 	for _, n := range [...]uint64{flags, uint64(s.Time.UnixNano()), s.Seq, uint64(s.Status), uint64(s.AlarmWord), uint64(s.MarkerWord), changed} {
 		e.out = binary.AppendUvarint(e.out, n)
@@ -137,10 +128,9 @@ func (d *sampleDecoder) decode(into []twin.State, data []byte) []twin.State {
 
 // sample turns s, a copy of the sample before, into the next.
 func (d *sampleDecoder) sample(s *twin.State) {
-	targets := labels(s)
 	for i := uint64(0); i < d.labelCount && !d.bad; i++ {
-		if text := d.text(); i < labelCount {
-			*targets[i] = text
+		if text := d.text(); i < uint64(len(labels)) {
+			setLabel(labels[i].Value(s), text)
 		}
 	}
 	flags := d.number()

@@ -6,6 +6,8 @@ import (
 	"hash/crc32"
 )
 
+//go:generate go run ./internal/fixture
+
 // migrations[n] takes a store from schema version n to n+1, and a new store
 // runs them all. Add one for any change that an older twind would misread, and
 // never edit one that is released. docs/store-format.md describes the result.
@@ -35,9 +37,17 @@ CREATE TABLE history (
 	// old ones are read as they are: rewriting a full outbox would need as much
 	// free room again, and no wear could be saved until it was done.
 	``,
+	// Version 3 packs large rows, puts many entries in a row of the ledger, and
+	// keeps the last hour of the history apart.
+	`
+CREATE TABLE recent (id INTEGER PRIMARY KEY, slot INTEGER NOT NULL, axis TEXT NOT NULL, spans BLOB NOT NULL);
+CREATE INDEX recent_by_slot ON recent (slot, axis);`,
 }
 
 var schemaVersion = len(migrations)
+
+// SchemaVersion is the version of the stores that this twind writes.
+func SchemaVersion() int { return schemaVersion }
 
 // migrate brings the tables up to date. SQLite commits the version together
 // with the rest of tx, so a kill leaves the old store or the new one.
@@ -52,6 +62,17 @@ func migrate(tx *sql.Tx) error {
 		}
 	}
 	return nil
+}
+
+// renewTables migrates, and empties the ledger for the same tx to write whole, in today's format.
+func renewTables(tx *sql.Tx) (sum uint32, err error) {
+	if err := migrate(tx); err != nil {
+		return 0, err
+	}
+	if _, err := tx.Exec(`DELETE FROM ledger`); err != nil {
+		return 0, err
+	}
+	return schemaSum(tx)
 }
 
 func refuseNewer(path string, version int) error {

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -14,32 +13,26 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-var writeFixture = flag.Bool("write-fixture", false, "write testdata/schema-N for this schema version, if there is none")
-
 // Every version of twind must open these folders. Never rewrite one.
 func TestStoresOfEarlierVersionsOpen(t *testing.T) {
 	current := filepath.Join("testdata", fmt.Sprint("schema-", schemaVersion))
-	if *writeFixture {
-		onFakeClock(t, "writing", func(t *testing.T) {
-			r := start(t, options(t, "feeder", "lift"))
-			r.run(90)
-			memory := r.Account(0).Recall()
-			memory.NominalLead = 15
-			r.Account(0).Record(memory, twin.Event{Time: time.Now(), Node: "lab", Axis: "feeder", Kind: twin.Service, Action: twin.Adjust, By: "night shift"})
-			r.move(1)
-			r.close()
-			must(t, os.CopyFS(current, os.DirFS(r.options.Dir)))
-		})
-	}
-	want(t, "a fixture of this version exists", exists(current), true)
+	want(t, "`go generate` has made a fixture of this version", exists(current), true)
 	for _, fixture := range withPrefix("testdata", "schema-") {
 		onFakeClock(t, fixture, func(t *testing.T) {
 			o := options(t, "feeder", "lift")
 			o.Dir = fixture
+			if fixture >= filepath.Join("testdata", "schema-3") {
+				for i := range 40 {
+					o.Axes = append(o.Axes, Axis{Name: fmt.Sprint("spare-", i)})
+				}
+			}
 			r := start(t, copyFolder(t, o))
 			want(t, "wear", r.Account(0).Recall().Wear, twin.Wear{Screw: "SS13-15", Revolutions: 900, LifeUsed: 900 / 186e6})
 			want(t, "lead", r.Account(0).Recall().NominalLead, 15)
 			want(t, "the second axis", r.revolutions(1), 10)
+			for i := 2; i < len(o.Axes); i++ {
+				want(t, "a spare axis", []float64{r.revolutions(i), r.Account(i).Recall().NominalLead}, []float64{float64(i) / 3, float64(i)})
+			}
 			want(t, "ledger events", r.messages(twin.Ledger), nil)
 			events := drain(r.EventQueue("mqtt"))
 			want(t, "event", []any{len(events), events[0].By, events[0].Action}, []any{1, "night shift", twin.Adjust})
@@ -119,6 +112,19 @@ func TestMigration(t *testing.T) {
 		want(t, "version", versionOf(t, o), 1)
 		migrations[len(migrations)-1] = newTables
 		wantWhole(t, o)
+	})
+	onFakeClock(t, "that a full disk delays still gives the history and a backup", func(t *testing.T) {
+		o := oldest(t)
+		o.BeforeWrite = func() error { return errors.New("no space left on device") }
+		r := start(t, o)
+		past, err := r.History(context.Background(), "feeder", time.Date(2000, 1, 1, 0, 2, 0, 0, time.UTC), 5*time.Minute)
+		must(t, err)
+		want(t, "seconds of history", len(knownValues(past.Series["position_mm"].Max)), 90)
+		restored := options(t, "feeder", "lift")
+		restore(t, r.backUp(), restored)
+		want(t, "version", versionOf(t, o), 1)
+		r = start(t, restored)
+		want(t, "wear", []any{r.revolutions(0), r.revolutions(1), r.doubt(0)}, []any{900.0, 10.0, ""})
 	})
 	onFakeClock(t, "leaves files that an older twind refuses by name", func(t *testing.T) {
 		o := oldest(t)

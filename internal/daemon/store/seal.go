@@ -10,9 +10,11 @@ import (
 
 var errChecksum = errors.New("a record fails its checksum")
 
-// seal appends a checksum of data and of the place where it is kept. SQLite
-// has none of its own, and would hand back a flipped bit as good.
-func seal(data []byte, place uint64) []byte {
+// seal packs data, and appends a checksum of it and of the place where it is
+// kept. SQLite has none of its own, and would hand back a flipped bit as good.
+func seal(data []byte, place uint64) []byte { return withChecksum(pack(data), place) }
+
+func withChecksum(data []byte, place uint64) []byte {
 	return binary.LittleEndian.AppendUint32(data, checksum(data, place))
 }
 
@@ -21,7 +23,7 @@ func unseal(sealed []byte, place uint64) ([]byte, error) {
 	if end < 0 || binary.LittleEndian.Uint32(sealed[end:]) != checksum(sealed[:end], place) {
 		return nil, errChecksum
 	}
-	return sealed[:end], nil
+	return unpack(sealed[:end])
 }
 
 func checksum(data []byte, place uint64) uint32 {

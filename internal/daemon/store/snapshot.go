@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -17,7 +18,7 @@ type snapshot struct {
 	Entries []entry `json:"entries"`
 }
 
-// head is the one small row that every commit rewrites.
+// head is the one row that every commit rewrites.
 type head struct {
 	Version int    `json:"version"`
 	Node    string `json:"node,omitempty"`
@@ -32,21 +33,68 @@ type head struct {
 	Samples    places    `json:"samples"`
 	Events     places    `json:"events"`
 	Unreported losses    `json:"unreported,omitzero"`
-	Tallies    []tally   `json:"tallies"` // one for each row of the ledger
+	Tallies    tallies   `json:"tallies"` // one for each entry
 }
 
-// tally is the part of an account that changes with every turn of the shaft.
-// It overrides the entry, which is much larger and is written less often.
-type tally struct {
-	Seq  uint64    `json:"seq"`
-	Wear twin.Wear `json:"wear"`
-}
-
-// entry is a row of the ledger.
+// entry is an axis's record in the ledger.
 type entry struct {
 	Axis
 	Parked bool        `json:"parked,omitempty"` // not in the config any more
 	Memory twin.Memory `json:"memory"`
+}
+
+// MarshalJSON leaves the wear out, since the entry's tally has it.
+func (e *entry) MarshalJSON() ([]byte, error) {
+	type members entry // without this method
+	type memory struct {
+		*twin.Memory
+		Wear struct{} `json:"wear,omitzero"`
+	}
+	return json.Marshal(struct {
+		*members
+		Memory memory `json:"memory"`
+	}{(*members)(e), memory{Memory: &e.Memory}})
+}
+
+// entriesARow is enough for the ledger to pack well, and few enough for an event to rewrite.
+const entriesARow = 32
+
+// readLedger reads the entries that the head has tallies for.
+func (snap *snapshot) readLedger(db *sql.DB) error {
+	for id := 0; len(snap.Entries) < len(snap.Head.Tallies); id++ {
+		entries := make([]entry, 1)
+		var into any = &entries
+		if snap.Head.Version < 3 {
+			into = &entries[0]
+		}
+		if err := readRow(db, "ledger", id, into); err != nil {
+			return err
+		}
+		snap.Entries = append(snap.Entries, entries...)
+	}
+	return snap.applyTallies()
+}
+
+// applyTallies gives each entry its wear.
+func (snap *snapshot) applyTallies() error {
+	if len(snap.Entries) != len(snap.Head.Tallies) {
+		return errors.New("its head and its ledger do not match")
+	}
+	for i, t := range snap.Head.Tallies {
+		snap.Entries[i].Memory.Wear = t.Wear
+	}
+	return nil
+}
+
+func (snap *snapshot) writeLedger(db execer, wanted func(row int) bool) error {
+	for id := 0; id*entriesARow < len(snap.Entries); id++ {
+		if wanted(id) {
+			if err := writeRow(db, "ledger", id, snap.Entries[id*entriesARow:min((id+1)*entriesARow, len(snap.Entries))]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func readRow(db *sql.DB, table string, id int, into any) error {
@@ -76,6 +124,9 @@ func readCopy(path string) (*snapshot, error) {
 		return nil, newer
 	}
 	if err != nil {
+		return nil, err
+	}
+	if err := snap.applyTallies(); err != nil {
 		return nil, err
 	}
 	return &snap, nil

@@ -1,8 +1,10 @@
 package store
 
 import (
+	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"net/url"
 	"path/filepath"
 	"runtime"
@@ -11,15 +13,26 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
-// openToWrite opens the store for the commit loop. Pages are small because a
-// commit writes whole ones. Commits do not fsync: the sync loop does.
-func openToWrite(path string) *sql.DB {
-	return openSQLite(path, 1, "vfs="+vfs("excl")+"&_pragma=page_size(1024)&_pragma=synchronous(normal)"+
-		"&_pragma=wal_autocheckpoint(2000)&_pragma=journal_size_limit(8000000)")
+// pageBytes is small because a commit writes whole pages.
+const pageBytes = 1024
+
+// smallCache keeps a connection's cache to 256 KiB: the kernel has the same pages.
+const smallCache = "&_pragma=cache_size(-256)"
+
+// openToWrite opens the store for the commit loop. Commits do not fsync: the sync loop does.
+//
+// A checkpoint writes each page a second time, but only once however often the
+// WAL has it. So the WAL is given room for about a minute of a plant's commits.
+func openToWrite(path string, axes int) *sql.DB {
+	walPages := max(2000, 16*axes)
+	return openSQLite(path, 1, fmt.Sprintf("vfs=%s&_pragma=page_size(%d)&_pragma=synchronous(normal)"+
+		"&_pragma=wal_autocheckpoint(%d)&_pragma=journal_size_limit(%d)", vfs("excl"), pageBytes, walPages, 4*walPages*pageBytes)+smallCache)
 }
 
 // openToRead opens the store beside its writer.
-func openToRead(path string) *sql.DB { return openSQLite(path, 4, "mode=rw&vfs="+vfs("excl")) }
+func openToRead(path string) *sql.DB {
+	return openSQLite(path, 4, "mode=rw&vfs="+vfs("excl")+smallCache)
+}
 
 // openToInspect opens a store that has no writer. It changes and creates no
 // file, so it also works on a full or read-only disk.
@@ -57,6 +70,7 @@ func openSQLite(path string, connections int, query string) *sql.DB {
 
 type querier interface {
 	QueryRow(query string, args ...any) *sql.Row
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
 }
 
 type execer interface {

@@ -66,6 +66,11 @@ type Store struct {
 	writer writer // belongs to the commit loop
 	syncer syncer // belongs to the sync loop
 
+	// The order of locks: a caller's own lock, such as the daemon's for an axis,
+	// comes first. Under it comes one of mu, history.mu, folderLock.mu and packer,
+	// and these four are never held together. Hooks run with none of them, since
+	// they take the caller's locks. Only folderLock.mu is held while waiting for
+	// the disk, and no method of Account takes it.
 	mu              sync.Mutex
 	accounts        []*Account // the configured axes in order, then the parked ones
 	samples, events stream
@@ -94,7 +99,7 @@ func Open(o Options) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{
-		options: o, log: o.Log, lock: lock, runID: strings.ToLower(rand.Text()[:12]), history: newHistory(o.SampleInterval),
+		options: o, log: o.Log, lock: lock, runID: strings.ToLower(rand.Text()[:12]), history: newHistory(o.Axes, o.SampleInterval, time.Now()),
 		commitSoon: make(chan struct{}, 1), syncSoon: make(chan struct{}, 1), changed: make(chan struct{}),
 	}
 	s.warning = Impermanence(o.Dir)

@@ -64,6 +64,36 @@ func TestThePromise(t *testing.T) {
 		want(t, "events", after.messages(twin.Raised), []string{"now"})
 		want(t, "memory", after.Account(0).Recall().SensorFault, "tacho")
 	})
+	onFakeClock(t, "each axis of a plant gets its own back, from the store, the copy and a backup", func(t *testing.T) {
+		const last = 3*entriesARow + 1
+		o := options(t)
+		for i := range last + 1 {
+			o.Axes = append(o.Axes, Axis{Name: fmt.Sprint("x", i)})
+		}
+		r := start(t, o)
+		for i := range o.Axes {
+			n := float64(i + 1)
+			r.Account(i).Record(twin.Memory{NominalLead: n, Wear: twin.Wear{Screw: fmt.Sprint(n), Revolutions: n / 3, TravelKm: n / 7, OperatingH: n / 11, LifeUsed: n / 13e9, SlipMM: n / 17}})
+			r.sample(i)
+		}
+		time.Sleep(syncEvery + time.Second)
+		wantAll := func(from string, o Options) {
+			after := start(t, o)
+			for i := range o.Axes {
+				want(t, from, after.Account(i).Recall(), r.Account(i).Recall())
+			}
+		}
+		r.Account(last).Record(twin.Memory{Wear: r.Account(last).Recall().Wear, SensorFault: "tacho"}, twin.Event{Kind: twin.Raised})
+		wantAll("store", r.killed())
+		want(t, "samples", len(drain(start(t, r.killed()).SampleQueue("influxdb"))), len(o.Axes))
+		o.Dir = t.TempDir()
+		restore(t, r.backUp(), o)
+		wantAll("backup", o)
+		time.Sleep(syncEvery)
+		o = r.killed()
+		overwrite(t, o, storeFile, nil)
+		wantAll("copy", o)
+	})
 	onFakeClock(t, "the rest of the memory follows, even if the axis has stopped", func(t *testing.T) {
 		r := start(t, options(t, "feeder"))
 		r.Account(0).Record(twin.Memory{NominalLead: 15})

@@ -31,7 +31,7 @@ type row struct {
 // diskBytes estimates the room that a row takes, with its share of a page's
 // unused end, so that the cap bounds the file and not only the data.
 func diskBytes(dataBytes int) int {
-	const pageBytes, keyBytes = 1024, 24
+	const keyBytes = 24
 	if rowsAPage := pageBytes / (dataBytes + keyBytes); rowsAPage > 0 {
 		return pageBytes / rowsAPage
 	}
