@@ -26,6 +26,11 @@ func pack(data []byte) []byte {
 	if len(data) < packFrom {
 		return data
 	}
+	return compress(data)
+}
+
+// compress returns a gzip member. Members that follow each other unpack as one.
+func compress(data []byte) []byte {
 	packer.Lock()
 	defer packer.Unlock()
 	if packer.Writer == nil {

@@ -1,12 +1,10 @@
 package store
 
 import (
-	"bytes"
 	"database/sql"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/twind/twind/twin"
@@ -111,31 +109,4 @@ func writeRow(db execer, table string, id int, value any) error {
 		_, err = db.Exec(`INSERT INTO `+table+` VALUES (?, ?) ON CONFLICT DO UPDATE SET data = excluded.data`, id, data)
 	}
 	return err
-}
-
-func readCopy(path string) (*snapshot, error) {
-	sealed, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	var snap snapshot
-	err = unsealJSON(sealed, 0, &snap)
-	if newer := refuseNewer(path, snap.Head.Version); newer != nil {
-		return nil, newer
-	}
-	if err != nil {
-		return nil, err
-	}
-	if err := snap.applyTallies(); err != nil {
-		return nil, err
-	}
-	return &snap, nil
-}
-
-func writeCopy(path string, snap *snapshot) error {
-	data, err := json.Marshal(snap)
-	if err != nil {
-		return err
-	}
-	return replaceFile(path, bytes.NewReader(seal(data, 0)))
 }

@@ -65,7 +65,7 @@ func TestThePromise(t *testing.T) {
 		want(t, "memory", after.Account(0).Recall().SensorFault, "tacho")
 	})
 	onFakeClock(t, "each axis of a plant gets its own back, from the store, the copy and a backup", func(t *testing.T) {
-		const last = 3*entriesARow + 1
+		const last = 5*entriesARow + 1
 		o := options(t)
 		for i := range last + 1 {
 			o.Axes = append(o.Axes, Axis{Name: fmt.Sprint("x", i)})

@@ -34,7 +34,7 @@ func (s *Store) syncLoop(ctx context.Context) {
 
 // syncer is the sync loop's own state.
 type syncer struct {
-	synced   *snapshot
+	synced   uint64 // the generation of the last good sync
 	copied   head
 	copiedAt time.Time
 }
@@ -47,7 +47,7 @@ func (s *Store) sync() {
 	s.mu.Unlock()
 	y := &s.syncer
 	copyIsGone := !exists(s.path(copyFile))
-	if latest == y.synced && !copyIsGone {
+	if latest.Head.Generation == y.synced && !copyIsGone {
 		return
 	}
 	err := syncPath(s.path(walFile), os.O_RDWR)
@@ -59,7 +59,7 @@ func (s *Store) sync() {
 	}
 	fault := ""
 	if err == nil {
-		y.synced = latest
+		y.synced = latest.Head.Generation
 	} else {
 		fault = err.Error()
 	}
