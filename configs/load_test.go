@@ -264,7 +264,7 @@ func plant(axes int) string {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add(Sample(), ".yaml")
+	f.Add(strings.ReplaceAll(Sample(), "_file", ""), ".yaml") // or it would be skipped
 	f.Add("a: &a {<<: *a, b: 1,2}", ".yaml")
 	f.Add(`{"axes": [{"name": "a", "sensors": {"markers": [null]}}]}`, ".json")
 	f.Add("[[axes]]\nname = 1979-05-27\n[http]", ".toml")
