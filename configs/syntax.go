@@ -6,10 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/twind/twind/internal/support/textfile"
 )
 
 // parseSyntax reads any of the three formats into YAML's tree.
@@ -17,7 +18,7 @@ func parseSyntax(format string, text []byte) (*yaml.Node, error) {
 	if err := checkPunctuation(text); err != nil {
 		return nil, err
 	}
-	switch text = tidySpace(text); {
+	switch text = textfile.TidySpace(text); {
 	case len(bytes.TrimSpace(text)) == 0:
 		return &yaml.Node{}, nil
 	case format == "toml":
@@ -26,26 +27,6 @@ func parseSyntax(format string, text []byte) (*yaml.Node, error) {
 		return parseJSON(text)
 	}
 	return parseYAML(text)
-}
-
-// An escaped quote matches by itself, or a line of them would be searched again from each.
-var quotedOrNoBreakSpace = regexp.MustCompile(`\\"|"(\\.|[^"\\\n])*"|'[^'\n]*'|\x{a0}`)
-
-// tidySpace mends bare carriage returns, and the no-break spaces of text copied from a web page.
-func tidySpace(text []byte) []byte {
-	const noBreakSpace = "\u00a0"
-	if !bytes.Contains(text, []byte("\n")) {
-		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
-	}
-	if !bytes.Contains(text, []byte(noBreakSpace)) {
-		return text
-	}
-	return quotedOrNoBreakSpace.ReplaceAllFunc(text, func(found []byte) []byte {
-		if string(found) == noBreakSpace {
-			return []byte(" ")
-		}
-		return found
-	})
 }
 
 func parseYAML(text []byte) (*yaml.Node, error) {
