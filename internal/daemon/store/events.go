@@ -13,7 +13,7 @@ import (
 
 const (
 	mostUnsavedEvents = 20_000
-	logBytes          = 32 << 20 // of delivered events: about 100,000
+	logBytes          = 32 << 20 // of delivered events; docs/storage.md says how many that is
 	eventColumnsBytes = 60
 )
 
