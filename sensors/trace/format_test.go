@@ -72,6 +72,7 @@ func TestNoFlagGoesUnusedInSilence(t *testing.T) {
 		`so --time-unit means nothing`:                    {trace.Format{SampleRateHz: 1, TimeUnit: "s"}, clean},
 		`--threshold: give a number`:                      {trace.Format{Threshold: new(math.NaN())}, clean},
 		`no column is named "when"; the header has "time`: {trace.Format{TimeColumn: "when"}, clean},
+		`the time "n/a" is not a number`:                  {trace.Format{TimeUnit: "s"}, "t,GPIO17,Süd\nn/a,0,1\n1,0,1\n"},
 		`give it with --time-unit`:                        {trace.Format{TimeColumn: "n"}, "n,GPIO17,Süd\n0,0,1\n"},
 		`this is a VCD, which has its own time`:           {trace.Format{TimeUnit: "ms"}, sameAsClean["VCD"]},
 		`this is gpiomon's output`:                        {trace.Format{SampleRateHz: 5}, sameAsClean["gpiomon, two chips"]},

@@ -11,8 +11,9 @@ import (
 // The rows of libgpiod's gpiomon. Version 2 names the line, its chip and offset, or both; version 1 has only the offset.
 // A spreadsheet may have put other separators and quotes into them.
 var (
-	gpiomon2    = regexp.MustCompile(`(?i)^[\s"]*(?P<time>\d[\d.,:TZ+ -]*?)"?\s*[\s,;|][\s"]*(?P<edge>rising|falling)"?\s*[\s,;|](?P<line>.*)`)
+	gpiomon2    = regexp.MustCompile(`(?i)^[\s"]*(?P<time>\d[\d.,:ETZ+ -]*?)"?\s*[\s,;|][\s"]*(?P<edge>rising|falling)"?\s*[\s,;|](?P<line>.*)`)
 	gpiomon1    = regexp.MustCompile(`(?i)^event: +(?P<edge>rising|falling) edge offset: (?P<line>\d+) timestamp: \[ *(?P<time>[\d.]+)\]`)
+	likeARow    = regexp.MustCompile(`^"?\d+[.,]\d{6}|^event:|\t(rising|falling)\t`)
 	chipAndLine = regexp.MustCompile(`^\S+ (\d+)(?: (.*))?$`)
 )
 

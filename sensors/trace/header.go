@@ -2,6 +2,7 @@ package trace
 
 import (
 	"bytes"
+	"errors"
 	"regexp"
 	"slices"
 	"strconv"
@@ -32,9 +33,15 @@ func detect(in *lines, out *player, format *Format) (body func() error, err erro
 		}
 		for _, row := range []*regexp.Regexp{gpiomon1, gpiomon2} {
 			if d.unmatched == nil && d.untimed == nil && row.Match(in.text) { // under a header, the unit may be another
-				in.hold()
+				if in.hold(); d.firstRow > 0 {
+					in.number = d.firstRow
+					return nil, errors.New("this is no edge from gpiomon, though edges follow; mend or remove the line")
+				}
 				return func() error { return readGpiomon(in, out, format, row) }, nil
 			}
+		}
+		if d.firstRow == 0 && likeARow.Match(in.text) {
+			d.firstRow = in.number
 		}
 		if titles++; !d.sigrok.note(in.text) {
 			if body := d.header(); body != nil {
@@ -57,6 +64,8 @@ type detector struct {
 	// Lines that look like a header, but have none of the config's channels, or no time.
 	unmatched, untimed *table
 	readUnmatched      func() error
+	// firstRow is the first line that may be a damaged row of a file with no header.
+	firstRow int
 }
 
 // header returns a reader if the current line is the header.

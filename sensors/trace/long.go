@@ -43,6 +43,7 @@ type route struct {
 func (t *table) readLong(channelColumn, levelColumn int) error {
 	routes := map[string]*route{}
 	plain := t.time == 0 && channelColumn == 1 && levelColumn == 2 && !t.format.placesTime() && t.format.Threshold == nil
+	t.isData = func(cells [][]byte) bool { return new(input).isReading(cells[levelColumn]) }
 	return t.rows(func(at time.Duration, cells [][]byte) error {
 		if err := t.out.advance(at); err != nil {
 			return err

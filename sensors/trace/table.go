@@ -26,7 +26,7 @@ type table struct {
 	needsUnit bool // the time column's heading does not imply seconds
 	rateHz    float64
 	samples   int64
-	// isData tells a sample from a row of units, where no time does.
+	// isData tells a row of readings from one of units.
 	isData func(cells [][]byte) bool
 
 	cells [][]byte
@@ -89,21 +89,19 @@ func (t *table) checkUnit(first, last time.Duration, rows int) error {
 
 // takeUnits takes the current row for one of units, under the header, if it is one.
 func (t *table) takeUnits() bool {
-	if t.clock.started || len(t.cells) > len(t.names) && t.time >= 0 {
+	if t.clock.started || len(t.cells) > len(t.names) || t.isData(t.cells) {
 		return false
 	}
 	if t.time < 0 {
-		return !t.isData(t.cells)
+		return true
 	}
 	text := t.cells[t.time]
 	u, known := unitNamed(string(text))
 	if known && t.format.TimeUnit == "" {
 		t.clock.timeUnit, t.clock.stated = u, true
 	}
-	if known || t.clock.countNS > 0 || t.format.TimeUnit != "" {
-		return !startsLikeNumber(text)
-	}
-	return len(bytes.Trim(text, "-–—()[] ")) == 0 && !slices.ContainsFunc(t.cells, startsLikeNumber)
+	// A word that is not known may be a unit too, so it passes only if the user has given the unit.
+	return known || len(bytes.Trim(text, "-–—()[] ")) == 0 || (t.format.TimeUnit != "" || t.rateHz > 0) && !startsLikeNumber(text)
 }
 
 // spreadsheetError is a cell such as #VALUE! or #N/A, which must not pass for a comment.

@@ -7,12 +7,19 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/twind/twind/internal/inputs/reading"
 )
 
 // twinCATHeading heads each time column of a TwinCAT Scope export. The channels after it have its times, in ms.
 const twinCATHeading = "name"
 
 func (t *table) isTwinCATTime(column int) bool { return loosely(t.names[column], twinCATHeading) }
+
+// isWord tells a property's name, or an empty cell, from a time that may be damaged.
+func isWord(text []byte) bool {
+	return !startsLikeNumber(text) && !reading.IsGap(string(text)) && !bytes.HasPrefix(text, []byte("#"))
+}
 
 // readTwinCAT reads from the row of names on. Channels of different rates share rows, but not times.
 func (t *table) readTwinCAT() error {
@@ -36,7 +43,7 @@ func (t *table) readTwinCAT() error {
 	for t.in.next() {
 		t.cells = splitCells(t.cells[:0], t.in.text, t.separator)
 		// The channels' properties stand above the data, each row under its own word.
-		if isProperty := !g.started && !startsLikeNumber(t.cells[0]); isProperty || bytes.EqualFold(t.cells[0], []byte("EOF")) {
+		if isProperty := !g.started && isWord(t.cells[0]); isProperty || bytes.EqualFold(t.cells[0], []byte("EOF")) {
 			continue
 		}
 		if err := t.fitCells(); err != nil {
