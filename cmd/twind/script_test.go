@@ -4,7 +4,6 @@ import (
 	"errors"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"testing"
 
@@ -20,27 +19,23 @@ func TestMain(m *testing.M) {
 // TestScripts runs testdata/script/*.txtar. Beyond testscript's own words they have:
 //
 //	exits 2 twind ...  run a command, and expect that exit status
-//	[!data] skip       skip where the reference data is absent
 //	[installed] stop   stop where the package's config would be found
-//	$DATA, $ROOT       the reference data, and the checkout
+//	$ROOT              the checkout
 //	freeaddress NAME   set $NAME to a loopback host:port that is not in use
 func TestScripts(t *testing.T) {
 	root := rig.Root(t)
-	data := filepath.Join(root, "..", "shared", "data")
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("ROOT", root)
-			env.Setenv("DATA", data)
 			env.Setenv("GORACE", "atexit_sleep_ms=0") // or each command lingers for a second
 			return nil
 		},
 		Condition: func(condition string) (bool, error) {
-			path, known := map[string]string{"data": data, "installed": "/etc/twind"}[condition]
-			if !known {
+			if condition != "installed" {
 				return false, errors.New("unknown condition")
 			}
-			_, err := os.Stat(path)
+			_, err := os.Stat("/etc/twind")
 			return err == nil, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

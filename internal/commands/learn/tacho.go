@@ -127,28 +127,29 @@ func (s *study) pulsesByStroke(targets float64) float64 {
 // repeatsEvery is after how many pulses the pattern of unevenly spaced targets repeats.
 // It is 1 if the pulses are even, and 0 if they are uneven with no pattern.
 func repeatsEvery(l line) float64 {
-	const mostPulses, clearRatio, leastUneven = 5000, 5, 0.002
+	const mostPulses, clearRatio, leastUneven, steadyShare = 5000, 5, 0.002, 0.15
 	var periodsS []float64
 	for i := 2; i < min(len(l.changesS), 2*mostPulses); i += 2 {
 		periodsS = append(periodsS, l.changesS[i]-l.changesS[i-2])
 	}
-	unlike := func(lag int) float64 {
+	usualS := median(periodsS)
+	unlike := make([]float64, mostTargets) // of pulses that are 1, 2, ... apart
+	for i := range unlike {
 		var shares []float64
-		for i := lag; i < len(periodsS); i++ {
-			shares = append(shares, apart(periodsS[i], periodsS[i-lag]))
+		for j := i + 1; j < len(periodsS); j++ {
+			if apart(periodsS[j], usualS) < steadyShare {
+				shares = append(shares, apart(periodsS[j], periodsS[j-i-1]))
+			}
 		}
-		return quantile(shares, 0.25) // the steady part of the moves
+		unlike[i] = quantile(shares, 0.7) // enough to take in most targets, and to leave out the ramps
 	}
-	neighbours := unlike(1)
-	if neighbours < leastUneven {
+	best := slices.Min(unlike)
+	if unlike[0] < leastUneven {
 		return 1
+	} else if !(best < unlike[0]/clearRatio) {
+		return 0
 	}
-	for lag := 2; lag <= mostTargets; lag++ {
-		if unlike(lag) < neighbours/clearRatio {
-			return float64(lag)
-		}
-	}
-	return 0
+	return float64(1 + slices.IndexFunc(unlike, func(share float64) bool { return share < 2*best+leastUneven/2 }))
 }
 
 // hasProximityTacho goes by the config, unless learnModel has found it wrong.

@@ -8,6 +8,12 @@ import { icon } from "./signs.js";
 
 const field = (label, control) => html("label", { class: "field" }, label, control);
 const fourDigits = (value, unit) => (value == null ? unknown : `${Number(value.toPrecision(4))}\u00a0${unit}`);
+// A limit is rounded down, so that following it is enough.
+function atMost(value, unit) {
+  if (!value) return fourDigits(value, unit);
+  const scale = 10 ** (3 - Math.floor(Math.log10(value)));
+  return fourDigits(Math.floor(value * scale + 1e-9) / scale, unit);
+}
 const items = (texts) => texts.map((text) => html("li", {}, text));
 
 function answer(axis) {
@@ -15,9 +21,9 @@ function answer(axis) {
     ["Screw lasts", quantity(axis.remaining_h, "h")],
     axis.guide_life_used != null && ["Bushings last", quantity(axis.guide_remaining_h, "h")],
     ["Preload now", fourDigits(axis.preload_n, "N")],
-    ["Most preload", fourDigits(axis.max_preload_n, "N")],
+    ["Most preload", atMost(axis.max_preload_n, "N")],
     ["Cycles now", fourDigits(axis.cycles_per_min, "a min")],
-    ["Most cycles", fourDigits(axis.max_cycles_per_min, "a min")],
+    ["Most cycles", atMost(axis.max_cycles_per_min, "a min")],
   ];
   return html(
     "article",
