@@ -51,6 +51,9 @@ func TestFindings(t *testing.T) {
 		"a wrong lead is not blamed on the tacho": {
 			axis: example, config: []any{"axis.screw", "SS13-13"}, unknown: "sensors.tacho.pulses_per_rev", says: "part number",
 		},
+		"even if another number of targets would fit it": {
+			axis: example.with("tacho.pulses_per_rev", 8), config: []any{"axis.screw", "SS13-13"}, unknown: "sensors.tacho.pulses_per_rev", says: "part number",
+		},
 		"markers in the wrong order are no ruler": {
 			axis: example.with("middle.at_mm", 300), config: []any{"middle.at_mm", 900}, unknown: "sensors.tacho.pulses_per_rev", says: "pin and at_mm",
 		},

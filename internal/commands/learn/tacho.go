@@ -78,9 +78,15 @@ func (s *study) pulsesByPassages(m measurement, targets float64) float64 {
 		pulses, measured = likelyPulses(other), other
 	}
 	const evidence = "Over %s, the tacho gave %s pulses for each %g mm, the screw's lead."
+	var doubt string
 	if apart(pulses, measured) > leadTolerance {
+		doubt = " That is no whole number."
+	} else if targets == configured && math.Mod(pulses, targets) != 0 {
+		doubt = " But the spacing of the pulses shows as many targets as the config says."
+	}
+	if doubt != "" {
 		s.unknown(pulsesKey, "Check the screw's part number and the markers' at_mm. A gear between the shaft and the tacho also does this. "+countByHand,
-			evidence+" That is no whole number.", m.over, number(measured, 3), s.leadMM())
+			evidence+doubt, m.over, number(measured, 3), s.leadMM())
 		return 0
 	}
 	s.found(pulsesKey, configured, pulses, evidence, m.over, number(measured, 4), s.leadMM())
