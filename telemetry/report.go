@@ -41,7 +41,7 @@ type Report struct {
 	StorageWarning string            `json:"storage_warning,omitempty"`
 	Stalled        []string          `json:"stalled,omitempty"`    // axes whose model has stopped being fed
 	LostEdges      map[string]uint64 `json:"lost_edges,omitempty"` // by axis; one that lost none may be left out
-	// IgnoredInputs counts the sensor messages from MQTT that were of no use, by reason.
+	// IgnoredInputs counts the readings from a PLC or a gateway that were of no use, by reason.
 	IgnoredInputs map[string]uint64 `json:"ignored_inputs,omitempty"`
 }
 

@@ -323,7 +323,7 @@ components:
           additionalProperties: {$ref: "#/components/schemas/Count"}
         ignored_inputs:
           type: object
-          description: Sensor messages from MQTT that were of no use, by reason.
+          description: Readings from a PLC or a gateway that were of no use, by reason.
           additionalProperties: {$ref: "#/components/schemas/Count"}
         sinks:
           type: array

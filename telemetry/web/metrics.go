@@ -116,7 +116,7 @@ func (c collector) collectDaemon(out chan<- prometheus.Metric) {
 	for i := range c.cfg.Axes {
 		lost(float64(report.LostEdges[c.cfg.Axes[i].Name]), c.cfg.Axes[i].Name)
 	}
-	unused := family(out, counter, "ignored_inputs_total", "Sensor messages from MQTT that were of no use.", "reason")
+	unused := family(out, counter, "ignored_inputs_total", "Readings from a PLC or a gateway that were of no use.", "reason")
 	for reason, n := range report.IgnoredInputs {
 		unused(float64(n), reason)
 	}

@@ -39,10 +39,13 @@ func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, 
 			return err
 		}
 	}
-	running, ctx := errgroup.WithContext(ctx)
+	// The sources outlast ctx, or the last lines would say that their connection is lost.
+	running, listening := errgroup.WithContext(context.WithoutCancel(ctx))
+	listening, stop := context.WithCancel(listening)
+	defer stop()
 	epoch := time.Now()
 	for i, source := range sources {
-		running.Go(func() error { return source.Run(ctx, epoch, all[i].feed) })
+		running.Go(func() error { return source.Run(listening, epoch, all[i].feed) })
 	}
 	show := func() error {
 		var rows []row
@@ -53,9 +56,12 @@ func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, 
 		return err
 	}
 	running.Go(func() error {
+		defer stop()
 		for {
 			select {
 			case <-ctx.Done():
+				return show()
+			case <-listening.Done():
 				return nil
 			case <-time.After(interval - time.Since(epoch)%interval):
 				if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < interval/10 {
@@ -67,8 +73,5 @@ func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, 
 			}
 		}
 	})
-	if err := running.Wait(); err != nil {
-		return err
-	}
-	return show()
+	return running.Wait()
 }

@@ -3,6 +3,7 @@ package pins
 import (
 	"context"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -97,4 +98,32 @@ func TestACounterAndAPLCsDetail(t *testing.T) {
 			}
 		})
 	}
+}
+
+// link is a connection that is lost when its source stops.
+type link struct{ closed atomic.Bool }
+
+func (l *link) Detail(sensors.Input) string {
+	if l.closed.Load() {
+		return "no connection"
+	}
+	return "connected"
+}
+
+func (l *link) Run(ctx context.Context, _ time.Time, _ sensors.Feed) error {
+	<-ctx.Done()
+	l.closed.Store(true)
+	return nil
+}
+
+func TestTheLastLinesComeBeforeTheConnectionIsClosed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		axis := configs.Axis{Name: "feeder", Sensors: configs.Sensors{Position: &configs.Value{}}}
+		ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
+		defer cancel()
+		var out strings.Builder
+		if err := Show(ctx, &out, false, []configs.Axis{axis}, []sensors.Source{new(link)}); err != nil || !strings.HasSuffix(out.String(), "detail=connected\n") {
+			t.Errorf("%v; got %q", err, &out)
+		}
+	})
 }
