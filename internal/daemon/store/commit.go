@@ -47,20 +47,12 @@ type writer struct {
 }
 
 func (s *Store) commitLoop(ctx context.Context) {
-	tick := time.NewTicker(commitEvery)
-	defer tick.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick.C:
-		case <-s.commitSoon:
-		}
+	repeat(ctx, commitEvery, s.commitSoon, func() {
 		began := time.Now()
 		_ = s.commit(false) // a failure shows as Fault
 		// In a storm of events this gathers them, and keeps the loop to a share of a core.
 		time.Sleep(min(5*time.Since(began), 100*time.Millisecond))
-	}
+	})
 }
 
 // commit writes all that is new, if anything is. After a failure it is all

@@ -56,7 +56,7 @@ func (s *Store) clearTheWay(damage error) error {
 	}
 	w.badCopy, w.cleared = false, damage != nil
 	if w.firstEver && !exists(s.path(copyFile)) {
-		return writeCopy(s.path(copyFile), &snapshot{Head: head{Version: schemaVersion}})
+		return writeCopy(s.path(copyFile), snapshot{})
 	}
 	return nil
 }

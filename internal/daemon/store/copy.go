@@ -27,8 +27,9 @@ func readCopy(path string) (*snapshot, error) {
 	return &snap, nil
 }
 
-func writeCopy(path string, snap *snapshot) error {
-	data, err := encodeCopy(snap)
+func writeCopy(path string, snap snapshot) error {
+	snap.Head.Version = schemaVersion // a restore copies the snapshot of an older store
+	data, err := encodeCopy(&snap)
 	if err != nil {
 		return err
 	}

@@ -58,10 +58,3 @@ func (s *Store) broadcast() {
 	close(s.changed)
 	s.changed = make(chan struct{})
 }
-
-func nudge(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}

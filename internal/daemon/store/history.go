@@ -17,6 +17,8 @@ const (
 	longestSpanS = 30 * 60 // how long an axis that only repeats itself waits
 	mostPending  = 240     // spans an axis, while the disk refuses them
 	historySteps = 600     // the most that a reader gets
+	// Fewer axes than this save too few writes to pay for the packer's memory.
+	axesWorthPacking = 4
 )
 
 // History returns the length of an axis's past that ends at now.
@@ -95,7 +97,11 @@ func (h *history) ripen(now time.Time) bool {
 func (h *history) flush(ctx context.Context, tx *sql.Tx, now time.Time, all bool) (committed func(), err error) {
 	taken, slot := h.take(all), slotAt(now)
 	for _, t := range taken {
-		if err := writeRecent(ctx, tx, slot, t.axis, t.pending); err != nil {
+		blob := encodeSpans(t.pending)
+		if len(h.tracks) >= axesWorthPacking {
+			blob = pack(blob)
+		}
+		if err := writeRecent(ctx, tx, slot, t.axis, blob); err != nil {
 			return nil, err
 		}
 	}

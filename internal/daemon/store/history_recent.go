@@ -28,14 +28,14 @@ var ofAxis = func() string {
 }()
 
 // writeRecent adds a row. If the axis has one in that slot already, it is time to retire its old ones.
-func writeRecent(ctx context.Context, tx *sql.Tx, slot int64, axis string, spans []span) error {
+func writeRecent(ctx context.Context, tx *sql.Tx, slot int64, axis string, blob []byte) error {
 	var taken bool
 	err := tx.QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM recent WHERE slot = ? AND axis = ?)`, slot, axis).Scan(&taken)
 	if err == nil && taken {
 		err = retireRecent(ctx, tx, axis)
 	}
 	if err == nil {
-		_, err = tx.ExecContext(ctx, `INSERT INTO recent (slot, axis, spans) VALUES (?, ?, ?)`, slot, axis, pack(encodeSpans(spans)))
+		_, err = tx.ExecContext(ctx, `INSERT INTO recent (slot, axis, spans) VALUES (?, ?, ?)`, slot, axis, blob)
 	}
 	return err
 }

@@ -80,7 +80,7 @@ func (b CheckedBackup) Restore(dir string) (aside string, err error) {
 	names := []string{storeFile}
 	err = replaceFile(filepath.Join(dir, storeFile+incoming), f)
 	if known := knownIn(dir); err == nil && len(known.Entries) > 0 {
-		names, err = []string{copyFile, storeFile}, writeCopy(filepath.Join(dir, copyFile+incoming), known)
+		names, err = []string{copyFile, storeFile}, writeCopy(filepath.Join(dir, copyFile+incoming), *known)
 	}
 	if err != nil {
 		return "", err

@@ -126,6 +126,13 @@ func TestMigration(t *testing.T) {
 		r = start(t, restored)
 		want(t, "wear", []any{r.revolutions(0), r.revolutions(1), r.doubt(0)}, []any{900.0, 10.0, ""})
 	})
+	onFakeClock(t, "by a restore marks the copy that it writes as today's", func(t *testing.T) {
+		o := oldest(t)
+		restore(t, start(t, options(t, "feeder")).backUp(), o)
+		copied, err := readCopy(filepath.Join(o.Dir, copyFile))
+		must(t, err)
+		want(t, "version and wear", []any{copied.Head.Version, copied.Entries[0].Memory.Wear.Revolutions}, []any{schemaVersion, 900.0})
+	})
 	onFakeClock(t, "leaves files that an older twind refuses by name", func(t *testing.T) {
 		o := oldest(t)
 		withMigration(t, newTables)

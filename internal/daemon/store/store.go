@@ -5,6 +5,15 @@
 // The truth is in memory, and one goroutine writes it out. So the calls that a
 // twin makes never wait for the disk, and a disk that fails loses nothing if it
 // comes back before the daemon stops.
+//
+// Where to read:
+//   - Start-up: inspect checks the files, recover chooses between them, ledger
+//     fits the records to the config, and load does these in turn.
+//   - Running: an account takes an axis's news, commit says when it is written,
+//     batch says what, and sync makes it safe from a power cut.
+//   - Reading: queue for the sinks, events_search and history for the page.
+//
+// docs/store-format.md describes the files.
 package store
 
 import (
@@ -155,3 +164,25 @@ func (s *Store) Report() telemetry.Report {
 }
 
 func (s *Store) path(name string) string { return filepath.Join(s.options.Dir, name) }
+
+// repeat works at each tick and each nudge, until ctx ends.
+func repeat(ctx context.Context, every time.Duration, soon <-chan struct{}, work func()) {
+	tick := time.NewTicker(every)
+	defer tick.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+		case <-soon:
+		}
+		work()
+	}
+}
+
+func nudge(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}

@@ -18,19 +18,7 @@ const (
 )
 
 // syncLoop runs beside the commit loop, so that a slow fsync delays no commit.
-func (s *Store) syncLoop(ctx context.Context) {
-	tick := time.NewTicker(syncEvery)
-	defer tick.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-tick.C:
-		case <-s.syncSoon:
-		}
-		s.sync()
-	}
-}
+func (s *Store) syncLoop(ctx context.Context) { repeat(ctx, syncEvery, s.syncSoon, s.sync) }
 
 // syncer is the sync loop's own state.
 type syncer struct {
@@ -74,7 +62,7 @@ func (s *Store) renewCopy(latest *snapshot) error {
 	if err := s.lock.hold(); err != nil {
 		return err
 	}
-	if err := writeCopy(s.path(copyFile), latest); err != nil {
+	if err := writeCopy(s.path(copyFile), *latest); err != nil {
 		return err
 	}
 	s.syncer.copied, s.syncer.copiedAt = latest.Head, time.Now()
