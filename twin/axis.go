@@ -61,8 +61,11 @@ type Axis struct {
 }
 
 // New makes the twin of an axis that continues from memory. The zero Memory is
-// a new screw.
+// a new screw. The observer may be nil.
 func New(cfg Config, memory Memory, observer Observer) *Axis {
+	if observer == nil {
+		observer = nobody{}
+	}
 	a := &Axis{cfg: cfg, observer: observer, nextTick: never, nextSample: never}
 	mechanics := &a.cfg.Mechanics
 	a.criticalRPM, a.allowableRPM, a.bending = mechanics.CriticalSpeedRPM(), mechanics.AllowableSpeedRPM(), mechanics.Bending()
@@ -72,6 +75,12 @@ func New(cfg Config, memory Memory, observer Observer) *Axis {
 	a.health = health.New(health.Config{Axis: mechanics, Settings: cfg.Alarms, Wall: a.clock.Wall, Tell: a.tell}, memory.forHealth)
 	return a
 }
+
+type nobody struct{}
+
+func (nobody) Sample(*State) {}
+func (nobody) Alarm(Alarm)   {}
+func (nobody) Event(Event)   {}
 
 // SetClock gives the wall time of monotonic time 0, and whether that is to be
 // trusted. Wall time only labels output and tells how long twind was off, so it

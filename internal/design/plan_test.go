@@ -31,7 +31,7 @@ func withScrew(a physics.Axis, name string) physics.Axis {
 
 // wornState is what a twin says of an axis with that wear.
 func wornState(a physics.Axis, screwUsed, guidesUsed float64) twin.State {
-	axis := twin.New(twin.Config{Mechanics: a}, twin.Memory{Wear: twin.Wear{LifeUsed: screwUsed}}, deaf{})
+	axis := twin.New(twin.Config{Mechanics: a}, twin.Memory{Wear: twin.Wear{LifeUsed: screwUsed}}, nil)
 	_ = axis.Do(twin.Command{Action: twin.SetGuideWear, LifeUsed: &guidesUsed, By: "a", Note: "b"}) // refused without a rating
 	return axis.State()
 }

@@ -86,7 +86,7 @@ func NewReview(cfg twin.Config) Review {
 	}
 	r.OK = len(r.with(Broken)) == 0
 	if seesMotion(cfg.Sensors) {
-		state := twin.New(cfg, twin.Memory{}, deaf{}).State()
+		state := twin.New(cfg, twin.Memory{}, nil).State()
 		r.WearQuality, r.WearNote = state.WearQuality, state.WearNote
 	}
 	return r
@@ -95,13 +95,6 @@ func NewReview(cfg twin.Config) Review {
 func seesMotion(s twin.Layout) bool {
 	return s.Tacho != nil || s.Scale != nil || len(s.Markers) > 0 || s.Position || s.Speed
 }
-
-// deaf observes a twin that never runs.
-type deaf struct{}
-
-func (deaf) Sample(*twin.State) {}
-func (deaf) Alarm(twin.Alarm)   {}
-func (deaf) Event(twin.Event)   {}
 
 func (r Review) with(verdict Verdict) []Check {
 	return slices.DeleteFunc(slices.Clone(r.Checks), func(c Check) bool { return c.Verdict != verdict })

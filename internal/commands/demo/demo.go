@@ -82,17 +82,11 @@ func Run(ctx context.Context, cfg *configs.Config, version string, out, errOut i
 
 // wornScrew is the wear from which the duty reaches life_low in lifeLowAfter.
 func wornScrew(cfg twin.Config) twin.Wear {
-	rated := twin.New(cfg, twin.Memory{}, deaf{}).State()
+	rated := twin.New(cfg, twin.Memory{}, nil).State()
 	used := lifeLowUsed - lifeLowAfter.Hours()/rated.RatedLifeH
 	return twin.Wear{Screw: cfg.Mechanics.Screw.Name, LifeUsed: used,
 		Revolutions: used * rated.RatedLifeRev, TravelKm: used * rated.RatedLifeKm, OperatingH: used * rated.RatedLifeH}
 }
-
-type deaf struct{}
-
-func (deaf) Sample(*twin.State) {}
-func (deaf) Alarm(twin.Alarm)   {}
-func (deaf) Event(twin.Event)   {}
 
 const story = `A simulated axis: an SS13-15 slide screw moves 50 kg over 1,200 mm and back,
 four times a minute. It is already worn. After about 15 s it runs too fast;

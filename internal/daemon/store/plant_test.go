@@ -28,7 +28,7 @@ type factory struct {
 }
 
 type sampler struct {
-	deaf
+	twin.Observer
 	account *Account
 }
 

@@ -86,12 +86,6 @@ func TestWhatTheFirstReleaseStoredOpensWhole(t *testing.T) {
 	})
 }
 
-type deaf struct{}
-
-func (deaf) Sample(*twin.State) {}
-func (deaf) Alarm(twin.Alarm)   {}
-func (deaf) Event(twin.Event)   {}
-
 // wantAxis asks a twin, since only it can tell whether its memory came through.
 func (r release) wantAxis(memory twin.Memory) {
 	t := r.t
@@ -99,7 +93,7 @@ func (r release) wantAxis(memory twin.Memory) {
 	must(t, json.Unmarshal(r.read("status.json"), &status))
 	cfg, err := configs.Load(filepath.Join(r.dir, "twind.yaml"))
 	must(t, err)
-	axis := twin.New(cfg.Axes[0].Twin, memory, deaf{})
+	axis := twin.New(cfg.Axes[0].Twin, memory, nil)
 	axis.Feed(nil, time.Millisecond)
 	was, is := status.Axes[0], axis.State()
 	// A kill loses what the last seconds added to the leads.
@@ -123,7 +117,7 @@ func (r release) wantAxis(memory twin.Memory) {
 	with.Tasks = []twin.Task{{Name: "wipe", EveryKm: 1, EveryH: 1, EveryDays: 1}}
 	with.Mechanics.Guides = &physics.Guides{Shaft: with.Mechanics.Shaft, Count: 2, SpanMM: 1500, Mounting: physics.FixedFixed, BushingSpacingMM: 200,
 		Bushings: physics.Bushings{RatingN: 863, RatingKm: 50, LoadFactor: 1.5}}
-	axis = twin.New(with, memory, deaf{})
+	axis = twin.New(with, memory, nil)
 	axis.SetClock(was.Time.AddDate(1, 0, 0), true)
 	is = axis.State()
 	want(t, "wear beside the new parts", kept(is), kept(was))
