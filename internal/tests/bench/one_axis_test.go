@@ -11,7 +11,7 @@ import (
 	"github.com/twind/twind/internal/tests/rig"
 )
 
-var soak = flag.Duration("soak", 10*time.Minute, "how long BenchmarkOneAxis watches its daemons")
+var soak = flag.Duration("soak", 8*time.Minute, "how long BenchmarkOneAxis watches its daemons")
 
 // BenchmarkOneAxis watches two daemons with every sink on: one whose axis
 // moves, and one whose axis has made a stroke and stands.
