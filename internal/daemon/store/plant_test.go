@@ -27,12 +27,11 @@ type factory struct {
 	now    time.Duration
 }
 
-type sampler struct {
-	twin.Observer
-	account *Account
-}
+type sampler struct{ account *Account }
 
 func (s sampler) Sample(state *twin.State) { s.account.Sample(state) }
+func (sampler) Alarm(twin.Alarm)           {}
+func (sampler) Event(twin.Event)           {}
 
 func newFactory(t *testing.T, axes int) *factory {
 	random, f := rand.New(rand.NewPCG(3, 4)), &factory{}
