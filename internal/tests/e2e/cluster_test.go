@@ -71,8 +71,19 @@ func TestTwentyDaemonsLoseNoEventWhenAClusterNodeDies(t *testing.T) {
 			delivered = distinctIDs(decoded[twin.Event](t, subscriber.Payloads(fmt.Sprintf("twind/cell-%d/feeder/event", i))))
 			return !slices.ContainsFunc(stored, func(id string) bool { return !slices.Contains(delivered, id) })
 		})
-		if !slices.Equal(delivered[:len(stored)], stored) {
-			t.Errorf("cell-%d stored %v\nand delivered %v", i, stored, delivered)
+		// What the dying node was passing on to the subscriber comes 30 s late, and NATS marks it so.
+		var again []string
+		for _, m := range subscriber.Messages() {
+			if m.Redelivered {
+				again = append(again, m.Payload)
+			}
+		}
+		late := distinctIDs(decoded[twin.Event](t, again))
+		prompt := func(ids []string) []string {
+			return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return slices.Contains(late, id) })
+		}
+		if want := prompt(stored); len(want) < rounds-2 || !slices.Equal(prompt(delivered)[:len(want)], want) {
+			t.Errorf("cell-%d stored %v\nand delivered %v,\nof which the broker redelivered %v", i, stored, delivered, late)
 		}
 		total += len(stored)
 		if strings.Contains(f.Log(), brokers[0].URL+` cause="the broker closed the connection"`) {

@@ -15,6 +15,7 @@ type MQTTMessage struct {
 	Topic, Payload string
 	QoS            byte
 	Retained       bool
+	Redelivered    bool // the broker says that it has tried before
 }
 
 // MQTTClient is a plain client that records what it receives. It does not reconnect.
@@ -35,7 +36,7 @@ func Subscribe(t testing.TB, url string, filters ...string) *MQTTClient {
 		SetAutoReconnect(false).SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		c.received = append(c.received, MQTTMessage{m.Topic(), string(m.Payload()), m.Qos(), m.Retained()})
+		c.received = append(c.received, MQTTMessage{m.Topic(), string(m.Payload()), m.Qos(), m.Retained(), m.Duplicate()})
 	}))
 	c.await("connecting", c.client.Connect())
 	t.Cleanup(func() { c.client.Disconnect(1000) })
