@@ -39,7 +39,7 @@ func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, 
 			return err
 		}
 	}
-	// The sources outlast ctx, or the last lines would say that their connection is lost.
+	// The sources outlast ctx for a moment, so that their details are taken while they are still connected.
 	running, listening := errgroup.WithContext(context.WithoutCancel(ctx))
 	listening, stop := context.WithCancel(listening)
 	defer stop()
@@ -47,31 +47,42 @@ func Show(ctx context.Context, w io.Writer, terminal bool, axes []configs.Axis, 
 	for i, source := range sources {
 		running.Go(func() error { return source.Run(listening, epoch, all[i].feed) })
 	}
-	show := func() error {
-		var rows []row
+	rows := func() (rows []row) {
 		for _, a := range all {
 			rows = append(rows, a.rows()...)
 		}
+		return rows
+	}
+	show := func(rows []row) error {
 		_, err := io.WriteString(w, format(time.Since(epoch), rows))
 		return err
 	}
+	var connected []row
 	running.Go(func() error {
 		defer stop()
 		for {
 			select {
 			case <-ctx.Done():
-				return show()
+				connected = rows()
+				return nil
 			case <-listening.Done():
 				return nil
 			case <-time.After(interval - time.Since(epoch)%interval):
 				if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < interval/10 {
 					continue // the last lines are about to come
 				}
-				if err := show(); err != nil {
+				if err := show(rows()); err != nil {
 					return err
 				}
 			}
 		}
 	})
-	return running.Wait()
+	if err := running.Wait(); err != nil {
+		return err
+	}
+	last := rows() // a source hands over its last edges as it stops
+	for i := range connected {
+		last[i][detail] = connected[i][detail]
+	}
+	return show(last)
 }

@@ -110,19 +110,20 @@ func (l *link) Detail(sensors.Input) string {
 	return "connected"
 }
 
-func (l *link) Run(ctx context.Context, _ time.Time, _ sensors.Feed) error {
+func (l *link) Run(ctx context.Context, _ time.Time, feed sensors.Feed) error {
 	<-ctx.Done()
+	feed([]sensors.Edge{{Input: sensors.Position, Value: 77}}, 0)
 	l.closed.Store(true)
 	return nil
 }
 
-func TestTheLastLinesComeBeforeTheConnectionIsClosed(t *testing.T) {
+func TestTheLastLinesHaveTheLastEdgesAndNoWordOfTheClosedConnection(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		axis := configs.Axis{Name: "feeder", Sensors: configs.Sensors{Position: &configs.Value{}}}
 		ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
 		defer cancel()
 		var out strings.Builder
-		if err := Show(ctx, &out, false, []configs.Axis{axis}, []sensors.Source{new(link)}); err != nil || !strings.HasSuffix(out.String(), "detail=connected\n") {
+		if err := Show(ctx, &out, false, []configs.Axis{axis}, []sensors.Source{new(link)}); err != nil || !strings.HasSuffix(out.String(), "detail=connected\n") || !strings.Contains(out.String(), "level=77") {
 			t.Errorf("%v; got %q", err, &out)
 		}
 	})
