@@ -100,6 +100,12 @@ func TestEndlessInputIsRefused(t *testing.T) {
 	}
 }
 
+func TestAScopeExportWithNoAxisToFeed(t *testing.T) {
+	if _, err := trace.Replay("run.csv", strings.NewReader("Name;a\n"+strings.Repeat("0;0\n", 300)), nil); err == nil {
+		t.Error("there is no channel to read, and no error")
+	}
+}
+
 func TestAFailingReadIsNoShortTrace(t *testing.T) {
 	broken := errors.New("the card is gone")
 	_, err := trace.Replay("run.csv", io.MultiReader(strings.NewReader(clean), iotest.ErrReader(broken)), nil)

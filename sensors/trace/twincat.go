@@ -30,7 +30,7 @@ func (t *table) readTwinCAT() error {
 		return errors.New("spaces cannot part the cells of a TwinCAT Scope export, since names and empty cells have them too; export it with tabs")
 	}
 	columns, err := t.out.columns(t.names, t.isTwinCATTime)
-	if err != nil {
+	if err != nil || len(columns) == 0 {
 		return err
 	}
 	timeColumns, reached := make([]int, len(columns)), make([]time.Duration, len(columns))
