@@ -11,6 +11,8 @@ import (
 
 	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/twind/twind/internal/support/confignames"
 )
 
 // notWestern matches what other alphabets look like when read as Windows-1252.
@@ -36,7 +38,7 @@ func (d *document) Decoder(string) (viper.Decoder, error) { return d, nil }
 // Decode fills root from the file's text.
 func (d *document) Decode(text []byte, root map[string]any) error {
 	d.root = root
-	tree, err := parseSyntax(format(d.name), text)
+	tree, err := parseSyntax(confignames.Format(d.name), text)
 	if err != nil {
 		return fmt.Errorf("%s: %w", d.name, err)
 	}
@@ -174,7 +176,7 @@ func isNull(node *yaml.Node) bool { return node.Tag == "!!null" }
 // locate adds where a faulty key was set: the variable, or the file and the nearest line.
 func (d *document) locate(err error) error {
 	if fault, ok := errors.AsType[*keyError](err); ok {
-		if variable := envName(fault.key); os.Getenv(variable) != "" {
+		if variable := confignames.Variable(fault.key); os.Getenv(variable) != "" {
 			return fmt.Errorf("%s: %w", variable, err)
 		}
 		for path := fault.key; path != ""; path = path[:max(0, strings.LastIndexAny(path, ".["))] {

@@ -10,18 +10,11 @@ import (
 	"strings"
 
 	"github.com/twind/twind/configs/internal/tags"
+	"github.com/twind/twind/internal/support/confignames"
 )
 
-const envPrefix = "TWIND"
-
-var (
-	envSpelling = strings.NewReplacer(".", "_", "[", "_", "]", "")
-	// Container platforms make up such variables from a service's name.
-	platformVariable = regexp.MustCompile(`^[^=]*(_SERVICE_|_PORT_\d|_PORT=(tcp|udp)://)`)
-)
-
-// envName turns axes[0].mass_kg into TWIND_AXES_0_MASS_KG.
-func envName(path string) string { return envPrefix + "_" + strings.ToUpper(envSpelling.Replace(path)) }
+// Container platforms make up such variables from a service's name.
+var platformVariable = regexp.MustCompile(`^[^=]*(_SERVICE_|_PORT_\d|_PORT=(tcp|udp)://)`)
 
 // environment is the TWIND_ variables, with a note of those that a key has asked for.
 type environment struct {
@@ -32,7 +25,7 @@ type environment struct {
 func readEnvironment() environment {
 	e := environment{values: map[string]string{}, asked: map[string]bool{}}
 	for _, entry := range os.Environ() {
-		if name, value, _ := strings.Cut(entry, "="); strings.HasPrefix(name, envPrefix+"_") {
+		if name, value, _ := strings.Cut(entry, "="); strings.HasPrefix(name, confignames.VariablePrefix+"_") {
 			e.values[name] = value
 		}
 	}
@@ -44,7 +37,7 @@ func (e environment) lookUp(path string) (value string, found bool) {
 	if len(e.values) == 0 {
 		return "", false
 	}
-	name := envName(path)
+	name := confignames.Variable(path)
 	if value, found = e.values[name]; found {
 		e.asked[name] = true
 	}
@@ -54,7 +47,7 @@ func (e environment) lookUp(path string) (value string, found bool) {
 // sets tells whether a variable sets any key of a section.
 func (e environment) sets(section reflect.Type, path string) bool {
 	for name, value := range e.values {
-		if value != "" && strings.HasPrefix(name, envName(path)+"_") && slices.Contains(variables(section, path), name) {
+		if value != "" && strings.HasPrefix(name, confignames.Variable(path)+"_") && slices.Contains(variables(section, path), name) {
 			return true
 		}
 	}
@@ -69,7 +62,7 @@ func variables(section reflect.Type, path string) []string {
 		case t.Kind() == reflect.Struct:
 			names = append(names, variables(t, join(path, k.Key))...)
 		case t.Kind() != reflect.Slice || t.Elem().Kind() != reflect.Struct:
-			names = append(names, envName(join(path, k.Key)))
+			names = append(names, confignames.Variable(join(path, k.Key)))
 		}
 	}
 	return names

@@ -10,11 +10,11 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/spf13/viper"
 
+	"github.com/twind/twind/internal/support/confignames"
 	"github.com/twind/twind/internal/support/textfile"
 )
 
@@ -48,10 +48,10 @@ func Parse(name string, data []byte) (*Config, error) {
 func parse(name string, data []byte) (*Config, error) {
 	// UTF-16 is not valid UTF-8 either, but has zero bytes.
 	doc := &document{name: name, lines: map[string]int{}, codePage: !utf8.Valid(data) && !slices.Contains(data, 0)}
-	settings := viper.NewWithOptions(viper.WithDecoderRegistry(doc), viper.EnvKeyReplacer(envSpelling))
-	settings.SetEnvPrefix(envPrefix)
+	settings := viper.NewWithOptions(viper.WithDecoderRegistry(doc), viper.EnvKeyReplacer(confignames.VariableSpelling))
+	settings.SetEnvPrefix(confignames.VariablePrefix)
 	settings.AutomaticEnv()
-	settings.SetConfigType(format(name))
+	settings.SetConfigType(confignames.Format(name))
 	if err := settings.ReadConfig(textfile.NewReader(bytes.NewReader(data))); err != nil {
 		if parse, ok := errors.AsType[viper.ConfigParseError](err); ok {
 			return nil, parse.Unwrap()
@@ -68,14 +68,6 @@ func parse(name string, data []byte) (*Config, error) {
 	}
 	config.warnings = append(config.warnings, env.unused()...)
 	return config, nil
-}
-
-func format(name string) string {
-	switch extension := strings.ToLower(filepath.Ext(name)); extension {
-	case ".toml", ".json":
-		return extension[1:]
-	}
-	return "yaml"
 }
 
 // readFile reads a config or a file that one names. Its error starts with the path.

@@ -16,6 +16,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/twind/twind/internal/support/confignames"
 )
 
 const minimal = `axes:
@@ -271,7 +273,7 @@ func FuzzParse(f *testing.F) {
 	f.Add(tomlAxes, ".toml")
 	f.Add(withSensors("backend: mock, position: {}, mock: {job: [{to_mm: 5}], faults: [{kind: jump, size: 1}]}")+"broker:\nmqtt:", ".yaml")
 	f.Fuzz(func(t *testing.T, text, extension string) {
-		extension = "." + format(extension)
+		extension = "." + confignames.Format(extension)
 		if strings.Contains(strings.ToLower(text), "_file") {
 			t.Skip("would read a file of the fuzzer's choosing")
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/twind/twind/configs/internal/tags"
+	"github.com/twind/twind/internal/support/confignames"
 )
 
 // Secret is a password or token. It prints as dots; string(s) reveals it.
@@ -32,7 +33,7 @@ func readSecrets(section reflect.Value, path string) error {
 			continue
 		}
 		filePath := join(path, k.Key+"_file")
-		secretByVariable, fileByVariable := os.Getenv(envName(join(path, k.Key))) != "", os.Getenv(envName(filePath)) != ""
+		secretByVariable, fileByVariable := os.Getenv(confignames.Variable(join(path, k.Key))) != "", os.Getenv(confignames.Variable(filePath)) != ""
 		if secretByVariable && !fileByVariable {
 			continue
 		}
@@ -61,7 +62,7 @@ func (b binder) warnOfEmptySecrets(section reflect.Value, given map[string]any, 
 		for _, key := range []string{k.Key, k.Key + "_file"} {
 			const empty = "%s is empty, so there is no %s; fill it in, or remove it"
 			if _, found := b.env.lookUp(join(path, key)); found {
-				b.config.warn(empty, envName(join(path, key)), k.Key)
+				b.config.warn(empty, confignames.Variable(join(path, key)), k.Key)
 			} else if _, found := given[key]; found {
 				b.config.warn(empty, join(path, key), k.Key)
 			}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/twind/twind/configs"
 	"github.com/twind/twind/internal/support/configedit"
+	"github.com/twind/twind/internal/support/confignames"
 )
 
 // File is a config's file, and where its mended form is to go.
@@ -37,8 +38,8 @@ func OpenFile(path, out string) (*File, error) {
 			return nil, fmt.Errorf("--write: %s exists and is no config, so it is left as it is; name another file", out)
 		}
 	}
-	if format := configedit.Format(path); configedit.Format(out) != format {
-		return nil, fmt.Errorf("--write: the config is %s, and so is the mended one; end its name with .%s", format, strings.ToLower(format))
+	if format := confignames.Format(path); confignames.Format(out) != format {
+		return nil, fmt.Errorf("--write: the config is %s, and so is the mended one; end its name with .%s", strings.ToUpper(format), format)
 	}
 	if _, err := os.Stat(filepath.Dir(out)); err != nil {
 		return nil, fmt.Errorf("--write: %w", err)
@@ -49,8 +50,7 @@ func OpenFile(path, out string) (*File, error) {
 // mend makes the settings, and loads the outcome as the daemon would.
 func (f *File) mend(settings []configedit.Setting) ([]byte, *configs.Config, error) {
 	for _, setting := range settings {
-		variable := "TWIND_" + strings.ToUpper(strings.NewReplacer("].", "_", "[", "_", ".", "_").Replace(setting.Key))
-		if os.Getenv(variable) != "" {
+		if variable := confignames.Variable(setting.Key); os.Getenv(variable) != "" {
 			return nil, nil, fmt.Errorf("%s overrules the file; set it to %s, or unset it and run learn again", variable, text(setting.Value))
 		}
 	}

@@ -6,12 +6,12 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/twind/twind/internal/support/confignames"
 	"github.com/twind/twind/internal/support/textfile"
 )
 
@@ -40,21 +40,13 @@ type syntax struct {
 }
 
 func syntaxOf(name string) syntax {
-	switch Format(name) {
-	case "TOML":
+	switch confignames.Format(name) {
+	case "toml":
 		return syntax{entries: tomlEntries, pair: "%s = %s", quote: strconv.Quote}
-	case "JSON":
+	case "json":
 		return syntax{entries: yamlEntries, pair: "%q: %s", quote: strconv.Quote}
 	}
 	return syntax{entries: yamlEntries, unshare: unshare, pair: "%s: %s", quote: quoteIfNeeded}
-}
-
-// Format is YAML, TOML or JSON, as a config file's name says.
-func Format(name string) string {
-	if extension := strings.ToUpper(filepath.Ext(name)); extension == ".TOML" || extension == ".JSON" {
-		return extension[1:]
-	}
-	return "YAML"
 }
 
 // Apply returns the file with the settings made. A changed file is in UTF-8.
