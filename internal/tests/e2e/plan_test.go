@@ -68,7 +68,7 @@ func TestPartsAndTasksOutliveKillsRenamesAndRestores(t *testing.T) {
 	run(``, "service set-wear feeder --add --hours 500"+signed)
 	run(`service_due .* wipe <b>it</b>`, "status")
 	run(`(?s)does not last.*23\.2 % used.*bushings, 35\.6 % used`, "plan --hours 2000")
-	rewrite(strings.Replace(config, "135", "105", 1))
+	rewrite(strings.Replace(config, "preload_n: 135", "preload_n: 105", 1))
 	run(`(?s)It lasts.*23\.2 % used.*other mechanics`, "plan --hours 2000")
 	run(`logged done`, "service done feeder wipe <b>it</b>"+signed)
 	run(``, "service replace feeder"+signed)
