@@ -206,6 +206,20 @@ func TestMessAnEmergencyStopAtSpeedIsALostSupply(t *testing.T) {
 	})
 }
 
+func TestMessAnEncoderDoesNotHideALostSupply(t *testing.T) {
+	forAnyAxis(t, append([]string{"LM"}, tachoLayouts...), func(x *trial) {
+		x.pulses, x.keys["T"] = 10+x.pick("encoder's pulses", 50), x.keys["T"]+", model: logic"
+		stopS := x.midStroke(2, false)
+		offS := stopS + x.between("time to switch off", 0, 2)
+		x.fault(stopS, 30, "rest")
+		x.fault(offS, 25, "supply_loss")
+		x.start().until(stopS + 31)
+		x.finish(2)
+		x.wantRight(alarm.SensorFault)
+		near(x.r, "the count of faults", float64(x.wantRaised(alarm.SensorFault, offS, offS+1, "supply")), 1, 0)
+	})
+}
+
 // Spikes are judged against the present speed and place.
 
 func TestMessSpikesAreNoMotion(t *testing.T) {

@@ -3,6 +3,7 @@ package signal
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -28,7 +29,7 @@ func newBench(t *testing.T, cfg Config, lines ...sensors.Input) *bench {
 	cfg.Lines, cfg.TachoCountMM = make([]Line, end+1), 1.875
 	cfg.StrokeMM, cfg.LeadMM, cfg.AllowableRPM, cfg.TopRPM, cfg.TopAccelMMS2 = 1200, 15, 872, 6000, 5880
 	for _, input := range lines {
-		cfg.Lines[input] = Line{Name: "a line", Glitch: ms, Spike: 6 * ms, Proximity: true}
+		cfg.Lines[input] = Line{Name: "a line", Glitch: ms, Spike: 6 * ms, Proximity: input != sensors.Direction}
 	}
 	b := &bench{Stage: New(cfg), t: t}
 	for _, input := range lines {
@@ -148,6 +149,25 @@ func TestALostSupplyGivesNoEdgeAndFoundLevelsAfterIt(t *testing.T) {
 		if c.Kind == Level && (!c.Found || c.Active != (c.Input == home)) {
 			t.Errorf("%+v, want the table found at home", c)
 		}
+	}
+}
+
+func TestTheDirectionKeepsItsOrderThroughALostSupply(t *testing.T) {
+	b := newBench(t, Config{}, sensors.Direction, home, end)
+	b.level(time.Second, end, true)
+	b.level(10*ms, home, true)
+	b.level(10*ms, sensors.Direction, true)
+	b.level(time.Minute, sensors.Direction, false)
+	b.level(time.Minute, end, false)
+	b.wait(time.Second)
+	var forward []bool
+	for _, c := range b.changes {
+		if c.Kind == Level && c.Input == sensors.Direction {
+			forward = append(forward, c.Active)
+		}
+	}
+	if !slices.Equal(forward, []bool{true, false}) {
+		t.Errorf("the direction was %v, want forward and then reverse", forward)
 	}
 }
 

@@ -18,7 +18,8 @@ const (
 	oneMarkerWait = time.Second
 	// More edges than mostFlickers show that the sensors have their supply.
 	mostFlickers = 8
-	mostHeld     = 64
+	// There is room to hold leastRoom levels, or those of one turn of the shaft, so that an over-speed waits no longer.
+	leastRoom = 64
 
 	tachoLines  = uint64(1)<<sensors.Tacho | 1<<sensors.TachoB
 	markerLines = ^uint64(0) >> sensors.FirstMarker << sensors.FirstMarker
@@ -47,6 +48,7 @@ type supplyWatch struct {
 	state         supplyState
 	due           time.Duration
 	held          []level
+	room          int
 	heldAtDrop    int
 	rose          uint64 // the lines that came on as the supply dropped
 	tachoAt       time.Duration
@@ -56,7 +58,12 @@ type supplyWatch struct {
 }
 
 func newSupplyWatch(cfg *Config, out *output, pass func(*level)) supplyWatch {
-	w := supplyWatch{switched: cfg.SupplySwitched, names: cfg.Lines, due: Never, out: out, pass: pass}
+	w := supplyWatch{switched: cfg.SupplySwitched, names: cfg.Lines, due: Never, room: leastRoom, out: out, pass: pass}
+	for _, countMM := range [...]float64{cfg.TachoCountMM, cfg.ScaleCountMM} {
+		if countMM > 0 {
+			w.room = max(w.room, int(cfg.LeadMM/countMM))
+		}
+	}
 	for input, line := range cfg.Lines {
 		if line.Proximity {
 			w.lines |= 1 << input
@@ -89,11 +96,16 @@ func (w *supplyWatch) take(l *level) {
 		w.pass(l)
 	case dropping:
 		w.drop(l, bit, atRest)
-		// A line that lets go has its supply, and a moving encoder needs no waiting for.
-		// But a turning tacho may lose its own a little after the markers.
-		outlasts := bit&tachoLines != 0 && w.markersActive() && l.at-w.held[0].at < dropSkew/2
-		if !l.active && watched && !outlasts || !watched && !l.found && l.input != sensors.Direction || len(w.held) >= mostHeld {
+		// A line that lets go has its supply, but a turning tacho may lose its own a little after the markers.
+		soon, full := l.at-w.held[0].at < dropSkew/2, len(w.held) >= w.room
+		outlasts := bit&tachoLines != 0 && w.markersActive() && soon
+		// An encoder may lose its supply too, or have its own. So only the markers can tell, and they are quick.
+		moves := !watched && !l.found && l.input != sensors.Direction && !soon
+		switch {
+		case !l.active && watched && !outlasts, (moves || full) && !w.markersActive():
 			w.passHeld()
+		case full:
+			w.settle()
 		}
 	case dropped:
 		if !watched {
@@ -102,7 +114,7 @@ func (w *supplyWatch) take(l *level) {
 			w.state, w.due, w.held = waking, l.at+wakeSkew, append(w.held, *l)
 		}
 	case waking:
-		if w.held = append(w.held, *l); len(w.held) >= 2*mostHeld {
+		if w.held = append(w.held, *l); len(w.held) >= 2*w.room {
 			w.wake()
 		}
 	}
@@ -146,14 +158,16 @@ func (w *supplyWatch) allActive() bool {
 func (w *supplyWatch) settle() {
 	switch {
 	case w.state == waking && w.markersActive() && len(w.held) <= w.heldAtDrop+mostFlickers:
+		w.passUnwatched()
 		w.state, w.due, w.held = dropped, Never, w.held[:w.heldAtDrop] // no marker has let go
 	case w.state == waking:
 		w.wake()
 	case !w.allActive() || w.keepsBeat():
 		w.passHeld()
 	default:
-		w.state, w.due, w.heldAtDrop = dropped, Never, len(w.held)
 		w.out.emit(Change{At: w.held[0].at, Kind: Supply})
+		w.passUnwatched()
+		w.state, w.due, w.heldAtDrop = dropped, Never, len(w.held)
 		text := "every sensor is active at once: their supply is lost"
 		if input, alone := w.loneMarker(); alone {
 			text += ", or the wire of " + w.names[input].Name + " is cut"
@@ -197,6 +211,19 @@ func (w *supplyWatch) wake() {
 	}
 	w.held = kept
 	w.passHeld()
+}
+
+// passUnwatched lets go of the lines that are not on the supply, whose later levels will not wait.
+func (w *supplyWatch) passUnwatched() {
+	kept := w.held[:0]
+	for i, l := range w.held {
+		if w.lines&(1<<l.input) != 0 {
+			kept = append(kept, l)
+		} else {
+			w.pass(&w.held[i])
+		}
+	}
+	w.held = kept
 }
 
 func (w *supplyWatch) passHeld() {
