@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
@@ -43,7 +44,9 @@ func learnCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		switch {
+		switch given := slices.IndexFunc(traceFlagNames, cmd.Flags().Changed); {
+		case len(args) == 0 && given >= 0:
+			err = fmt.Errorf("--%s is for a recording; name the file, as in: twind learn run.csv", traceFlagNames[given])
 		case len(args) == 0:
 			err = watchFor(recording.Config, func(ctx context.Context, _ []configs.Axis, opened []sensors.Source) error {
 				return listen(ctx, cmd, recording, opened)

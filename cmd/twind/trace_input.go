@@ -13,6 +13,8 @@ import (
 	"github.com/twind/twind/sensors/trace"
 )
 
+var traceFlagNames = []string{"time-column", "time-unit", "sample-rate", "threshold"}
+
 // traceFlags adds the flags that make a table readable. It returns what opens a trace with them; - is standard input.
 func traceFlags(cmd *cobra.Command) func(path string, progress *replay.Progress) (replay.Input, *os.File, error) {
 	var format trace.Format

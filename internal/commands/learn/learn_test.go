@@ -20,6 +20,9 @@ var (
 	encoderAlone  = tachoAlone.with("tacho.model", "logic", "tacho.pulses_per_rev", 100)
 )
 
+// variedMoves all stop short of the far end.
+const variedMoves = "{to_mm: 1060}, {to_mm: 0}, {to_mm: 900}, {to_mm: 0}, {to_mm: 700}, {to_mm: 0}, {to_mm: 800}, {to_mm: 0}"
+
 func job(moves string) []any { return []any{"mock.job", "[" + moves + "]", "duty.cycles_per_min", nil} }
 
 // The machine is the axis with the changes in truth, and the config is the axis with those in config.
@@ -73,6 +76,17 @@ func TestFindings(t *testing.T) {
 		"a tacho alone is told by its targets":        {axis: tachoAlone.with("duty", nil), config: []any{"tacho.pulses_per_rev", 8}, mends: "tacho.pulses_per_rev=4"},
 		"one target gives even pulses":                {axis: tachoAlone.with("duty", nil, "tacho.pulses_per_rev", 1), config: []any{"tacho.pulses_per_rev", 4}, mends: "tacho.pulses_per_rev=1"},
 		"half strokes are not half the targets":       {axis: tachoAlone.with(job("{to_mm: 600}, {to_mm: 0}")...)},
+		"moves that vary give way to the targets' spacing": {
+			axis: tachoAlone.with("tacho.pulses_per_rev", 8).with(job(variedMoves)...), config: []any{"tacho.pulses_per_rev", 2}, mends: "tacho.pulses_per_rev=8",
+		},
+		"and give only the least that an encoder has": {
+			axis: encoderAlone.with(job(variedMoves)...), config: []any{"tacho.pulses_per_rev", 2},
+			mends: "tacho.pulses_per_rev=90", unknown: "sensors.tacho.pulses_per_rev", says: "there are more than 90",
+		},
+		"two lines that differ with no supply have no one level": {
+			axis:  example.with("tacho.pin_b", "b", "mock.faults", "[{kind: rest, after: 20s, for: 10s}, {kind: supply_loss, after: 22s, for: 5s}]", "duty.cycles_per_min", nil),
+			spoil: strings.NewReplacer(",a,0", ",a,1", ",a,1", ",a,0").Replace, mends: "tacho.pin=b tacho.pin_b=a", unknown: "sensors.tacho.active", says: "one kind of sensor",
+		},
 		"nor half an encoder's pulses": {
 			axis: encoderAlone.with(job("{to_mm: 600}, {to_mm: 0}")...), unknown: "sensors.tacho.pulses_per_rev", says: "If they were, set 50.",
 		},

@@ -110,12 +110,18 @@ func (s *study) pulsesByStroke(targets float64) float64 {
 		pulses = configured
 	}
 	const evidence = "If the longest moves were full strokes, the tacho gave %s pulses a revolution."
-	switch isWhole := apart(pulses, measured) < leadTolerance; {
-	case targets >= measured/(1+leadTolerance) && (targets == configured || isWhole && targets == pulses):
-		s.found(pulsesKey, configured, targets, evidence+" The spacing of the pulses shows that number of targets, %g.", number(measured, 3), targets)
+	const mostOfAStroke = 0.75
+	isWhole, usual := apart(pulses, measured) < leadTolerance, s.tacho.usuallyMoves(longest)
+	// Where the moves vary, the longest may fall short of the stroke, and give a whole number by chance.
+	fellShort := !usual && configured*(1+leadTolerance) < measured && measured > mostOfAStroke*targets
+	switch {
+	case targets >= measured/(1+leadTolerance) && (targets == configured || isWhole && targets == pulses || fellShort):
+		s.found(pulsesKey, configured, targets, evidence+" The spacing of the pulses shows %g targets.", number(measured, 3), targets)
 		return targets
 	case isWhole && pulses >= configured:
-		s.found(pulsesKey, configured, pulses, evidence, number(measured, 3))
+		if s.found(pulsesKey, configured, pulses, evidence, number(measured, 3)); !usual {
+			s.unknown(pulsesKey, fullStrokes+" "+countByHand, "The moves vary in length. If none was a full stroke, there are more than %g.", pulses)
+		}
 		return pulses
 	case isWhole && apart(s.tacho.speed(topShare)/pulses*s.leadMM()*mMinPerMMS, s.Duty.MaxSpeedMMin) < leadTolerance:
 		s.found(pulsesKey, configured, pulses, evidence+" That also gives the duty's top speed.", number(measured, 3))
@@ -172,13 +178,18 @@ func (s *study) learnTachoLevel() {
 	}
 	var unpowered tally
 	for _, dark := range s.dark {
-		if l, middleS := s.lines[sensors.Tacho], (dark.fromS+dark.toS)/2; dark.toS-dark.fromS > 1 {
-			unpowered.add(l.filtered(spikeS).highAt(middleS))
+		for _, input := range []sensors.Input{sensors.Tacho, sensors.TachoB} {
+			if l, wired := s.lines[input]; wired && dark.toS-dark.fromS > 1 {
+				unpowered.add(l.filtered(spikeS).highAt((dark.fromS + dark.toS) / 2))
+			}
 		}
 	}
 	if high, certain := unpowered.verdict(); certain {
 		s.found(key, levelName(isHigh(s.Sensors.Tacho.Active)), levelName(high),
 			"With no supply, a sensor reads as at a target. The tacho was %s while all markers were active.", levelName(high))
+		return
+	} else if unpowered != (tally{}) {
+		s.unknown(key, "Use one kind of sensor and wiring for pin and pin_b, on the markers' supply.", "With no supply, the tacho did not read as one level.")
 		return
 	}
 	s.unknown(key, "Switch the sensors' supply off for five seconds during the recording.",

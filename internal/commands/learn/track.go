@@ -145,6 +145,15 @@ func (t *track) longestRepeated() float64 {
 	return 0
 }
 
+// usuallyMoves tells whether most of the long moves have a length.
+func (t *track) usuallyMoves(length float64) bool {
+	var has tally
+	for _, m := range t.longMoves() {
+		has.add(apart(t.length(m), length) < leadTolerance)
+	}
+	return has.yes > has.no
+}
+
 // speeds are means over short windows of a move, in units a second, each starting at a point.
 func (t *track) speeds(m move) (speeds []float64) {
 	const leastSteps = 4 // an even number, since a target and a gap differ
