@@ -47,6 +47,7 @@ func TestFlagsMakeOtherTablesReadable(t *testing.T) {
 		"lined up with spaces": {trace.Format{TimeColumn: "1", TimeUnit: "s"}, "0     0  1\n 0.5  1  1\n 1.25 1  0\n 2    1  0\n", []string{"2", "3"}},
 		"beside the settings":  {trace.Format{TimeColumn: "3", TimeUnit: "s"}, "Length,4,0,0,1\nUnits,V,.5,1,1\n,,1.25,1,0\n,,2,1,0\n", []string{"4", "5"}},
 		"a small swing":        {trace.Format{Threshold: new(0.15)}, "time,GPIO17,Süd\n0,0,.33\n.5,.33,.3\n1.25,.3,0.01\n2,.3,0\n", nil},
+		"volts off the screen": {trace.Format{Threshold: new(12.0)}, "time,GPIO17,Süd\n0,0.1,∞\n.5,Infinity,19\n1.25,∞,-∞\n2,∞,0\n", nil},
 		"volts, a row each":    {trace.Format{Threshold: new(12.0)}, changed(",1\n", ",24\n", ",0\n", ",1\n"), nil},
 	} {
 		if c.pins == nil {
@@ -103,6 +104,29 @@ func TestWholeNumbersWithNoUnitAreOwnedUpTo(t *testing.T) {
 	}
 	if _, warnings, err := replayAs(trace.Format{}, text, levels("a")); err != nil || !strings.Contains(warnings, "read as seconds; --time-unit") {
 		t.Errorf("%v, %q", err, warnings)
+	}
+}
+
+func TestRoundedTimesAreOwnedUpTo(t *testing.T) {
+	for row, rounded := range map[string]bool{"%.1E,%d,1\n": true, "%.4E,%d,1\n": false, "%.3[1]f,%d,\n%.3[1]f,,1\n": false} {
+		text := "time,a,b\n"
+		for i := range 3000 {
+			text += fmt.Sprintf(row, float64(i)/1000, i/50%2)
+		}
+		if _, warnings, err := replayAs(trace.Format{}, text, levels("a", "b")); err != nil || strings.Contains(warnings, "more digits, or give --sample-rate") != rounded {
+			t.Errorf("%q: %v, %q", row, err, warnings)
+		}
+	}
+}
+
+func TestAThresholdIsAdvisedOnlyWhereItHelps(t *testing.T) {
+	for cell, helps := range map[string]bool{"∞": true, "0.3V": false, "maybe": false} {
+		text := "time,a\n0,0\n1," + cell + "\n"
+		_, _, without := replayAs(trace.Format{}, text, levels("a"))
+		_, _, with := replayAs(trace.Format{Threshold: new(12.0)}, text, levels("a"))
+		if without == nil || strings.Contains(without.Error(), "--threshold") != helps || (with == nil) != helps {
+			t.Errorf("%s: %v; with a threshold: %v", cell, without, with)
+		}
 	}
 }
 

@@ -24,8 +24,9 @@ var powersOfTen = func() (p [19]int64) {
 }()
 
 var (
-	errNotNumber = errors.New("is not a number")
-	errNotLevel  = errors.New("is not 0 or 1; if the channel is in volts, give --threshold")
+	errNotNumber      = errors.New("is not a number")
+	errNotLevel       = errors.New("is not 0 or 1; if the channel is in volts, give --threshold")
+	errNoLevelOrVolts = errors.New("is not 0 or 1, nor a plain number of volts; mend the cell")
 )
 
 func startsLikeNumber(text []byte) bool {
@@ -161,8 +162,11 @@ func (n *numbers) level(channel *configs.Channel, text []byte) (bool, error) {
 	if high, ok := reading.Level(channel, string(text)); ok {
 		return high, nil
 	}
-	if value, err := n.float(text); err == nil && (value == 0 || value == 1) {
+	switch value, err := n.float(text); {
+	case err == nil && (value == 0 || value == 1):
 		return value == 1, nil
+	case err != nil && overRange[string(text)] == 0:
+		return false, errNoLevelOrVolts
 	}
 	return false, errNotLevel
 }

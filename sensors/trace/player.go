@@ -126,6 +126,8 @@ func (in *input) parse(text []byte, n *numbers) (value float64, err error) {
 	} else if in.threshold != nil && startsLikeNumber(text) {
 		value, err = n.float(text)
 		value = in.threshold.level(value)
+	} else if in.threshold != nil && overRange[string(text)] != 0 {
+		value = in.threshold.level(overRange[string(text)])
 	} else if high, notLevel := n.level(&in.Channel, text); high {
 		value = 1
 	} else {

@@ -15,6 +15,9 @@ const (
 	hysteresisShare = 0.15
 )
 
+// overRange is what an oscilloscope writes for volts that are off its screen.
+var overRange = map[string]float64{"∞": math.Inf(1), "Infinity": math.Inf(1), "-∞": math.Inf(-1), "-Infinity": math.Inf(-1)}
+
 // threshold turns volts into levels.
 type threshold struct {
 	volts, hysteresisV float64
