@@ -33,7 +33,8 @@ type Edge struct {
 	// At is monotonic time since the run's epoch.
 	At time.Duration
 	// Slack is how long before At the edge may really have come. It is 0
-	// where a kernel or a sender stamped it.
+	// where a kernel or a sender stamped it. With ten seconds or more, nothing
+	// is known of the time since earlier edges, and no speed is taken from it.
 	Slack time.Duration
 	// Value is the reading of Position, Speed or Force. For a tacho that is
 	// read as a running total, it is the pulses since the last report.

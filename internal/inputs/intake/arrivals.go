@@ -56,7 +56,7 @@ func (in *Input) takeUnstamped(s sample) {
 			in.axis.doubt(a.quietEnd, lag)
 		}
 	}
-	in.pass(s, s.arrival, jitter)
+	in.pass(s, s.arrival+s.early, jitter+s.early)
 }
 
 // doubt notes that the messages that arrived from since onwards may lag.

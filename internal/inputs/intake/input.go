@@ -42,6 +42,7 @@ type sample struct {
 	Reading
 	arrival time.Duration
 	age     time.Duration // in a batch: how much older it is than the newest
+	early   time.Duration // out of a backlog: by how much it came sooner than its stamp leads one to expect
 }
 
 func newInput(a *Axis, channel configs.Channel) *Input {

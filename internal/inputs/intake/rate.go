@@ -27,19 +27,37 @@ type rateWatch struct {
 	// Of the present run of windows that all lost, or all gained.
 	windows        int
 	drift, largest time.Duration
+
+	// The smallest offset so far, and before the window; and the largest since the clock was found slow.
+	least, leastBefore, furthest time.Duration
+}
+
+// madeUp is how much a clock that was found slow has gained since. A delay that
+// grows looks like a slow clock, until the backlog is worked off: no slow clock gains.
+func (w *rateWatch) madeUp(s sample) time.Duration {
+	if !w.wrong || w.drift < 0 {
+		return 0
+	}
+	w.furthest = max(w.furthest, s.offset())
+	return w.furthest - s.offset()
+}
+
+func (w *rateWatch) restart(s sample, least time.Duration) {
+	*w = rateWatch{started: true, window: s, least: least, leastBefore: least}
 }
 
 // observe tells whether the verdict has changed.
 func (w *rateWatch) observe(s sample) (changed bool) {
 	if !w.started {
-		w.started, w.window = true, s
+		w.restart(s, s.offset())
 	}
+	w.least = min(w.least, s.offset())
 	drift, elapsed := s.offset()-w.window.offset(), s.arrival-w.window.arrival
 	if w.wrong {
-		if drift.Abs() > holdBack {
+		if strays := drift.Abs() > holdBack; w.madeUp(s) > holdBack || !strays && elapsed >= probation {
+			w.restart(s, w.least)
+		} else if strays {
 			w.window = s
-		} else if elapsed >= probation {
-			*w = rateWatch{}
 		}
 		return !w.wrong
 	}
@@ -51,7 +69,8 @@ func (w *rateWatch) observe(s sample) (changed bool) {
 	if (drift < 0) != (w.drift < 0) || drift < 0 && behind > -holdBack && behind < maxBacklog {
 		w.windows, w.drift, w.largest = 0, 0, 0
 	}
+	drift, w.leastBefore = max(drift, w.least-w.leastBefore), w.least // to win back a delay is no gain
 	w.window, w.windows, w.drift, w.largest = s, w.windows+1, w.drift+drift, max(w.largest, drift.Abs())
-	w.wrong = w.windows >= wrongWindows && w.drift.Abs()-w.largest > wrongBy
+	w.wrong, w.furthest = w.windows >= wrongWindows && w.drift.Abs()-w.largest > wrongBy, s.offset()
 	return w.wrong
 }

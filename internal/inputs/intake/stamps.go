@@ -79,10 +79,10 @@ func (in *Input) takeStamped(s sample) {
 	stale := h.seen && s.Stamp < h.newest.Stamp
 	if h.fine && !stale && h.rate.observe(s) {
 		in.endRun()
-		h.clock, h.batchAge = nil, 0
+		h.clock, h.batchAge, s.Slack = nil, 0, maxStall
 		in.axis.doubt(s.arrival-holdBack, 2*holdBack) // where the two kinds of time meet
 		if h.rate.wrong {
-			in.axis.log.Warn("an input's clock runs at the wrong rate, so arrival times are used; check the unit of its timestamps", "input", in.Role, "from", in.Name)
+			in.axis.log.Warn("an input's clock runs at the wrong rate, or its delay keeps growing, so arrival times are used; check the unit of its timestamps, and the network", "input", in.Role, "from", in.Name)
 		}
 	}
 	delayed := h.clock != nil && s.offset()-h.clock.offset > holdBack
@@ -137,6 +137,7 @@ func (in *Input) accept(s sample) {
 	h := &in.stamps
 	h.seen, h.newest = true, s
 	if !h.fine || h.rate.wrong { // such stamps can order messages, but not time them
+		s.early = h.rate.madeUp(s)
 		in.takeUnstamped(s)
 		return
 	}
@@ -144,10 +145,11 @@ func (in *Input) accept(s sample) {
 		in.anchor(s)
 	}
 	// Too early: the clock stepped forward, or what set it was a backlog, whose
-	// edges have then been placed too late.
-	if ahead := h.clock.offset - s.offset(); ahead > holdBack {
+	// edges have then been placed too late. The time since those is not known.
+	if h.clock.offset-s.offset() > holdBack {
 		in.anchor(s)
-		in.axis.doubt(s.arrival-2*holdBack, min(ahead, time.Minute)+2*holdBack)
+		s.Slack = maxStall
+		in.axis.doubt(s.arrival-2*holdBack, 3*holdBack)
 	}
 	// A small step back looks like a slow message, and would shorten an interval.
 	if surprise := h.clock.trim(s); surprise > stampResolution {

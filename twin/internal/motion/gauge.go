@@ -72,6 +72,9 @@ func (g *gauge) read(c *signal.Change, rev float64, counts bool) move {
 		g.reach.restart(g.mm)
 		g.meter.stop()
 	}
+	if c.Untimed() {
+		g.meter.distrust()
+	}
 	g.known, g.wasAway = true, false
 	g.sinceMarkerMM += c.Value
 	g.sinceMarkerReadings++

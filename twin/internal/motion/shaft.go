@@ -159,7 +159,7 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 	s.edgeAt, s.onTarget = [2]time.Duration{c.At, s.edgeAt[0]}, c.Active
 	s.rev += t.rev
 	s.counts += c.Value
-	if c.Abrupt && steady {
+	if c.Abrupt && steady || c.Untimed() {
 		s.meter.distrust()
 	}
 	atStation := s.counts >= s.countsPerStation || !s.meter.running()

@@ -225,7 +225,7 @@ func (t *transit) cross(e edge, c *signal.Change, timely, counts bool) (distance
 			t.out.faults.Flash(c.At, "marker "+e.marker.Name+" came sooner than the table could")
 		}
 		return 0
-	case !timely || !t.timely:
+	case !timely || !t.timely || c.Untimed():
 	default:
 		if counts {
 			t.provenRPM, t.provenUntil = rpm, c.At+provenJourneys*min(took, longestFirstJourney)

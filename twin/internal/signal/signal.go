@@ -22,6 +22,9 @@ const Never = time.Duration(math.MaxInt64)
 // dropped unseen. Their spacing then says nothing.
 const LateSlack = 15 * time.Millisecond
 
+// untimedSlack is the slack from which an edge's distance in time from earlier ones is not known.
+const untimedSlack = 10 * time.Second
+
 // Kind says what a Change reports.
 type Kind uint8
 
@@ -62,6 +65,9 @@ type Change struct {
 	Found        bool // a state that was found, not seen to change
 	Abrupt       bool // motion that is possible, but too sudden to prove a speed
 }
+
+// Untimed tells that no speed may be measured across the change.
+func (c *Change) Untimed() bool { return c.Slack >= untimedSlack }
 
 // Line describes a digital input.
 type Line struct {
