@@ -32,7 +32,7 @@ func runCommand() *cobra.Command {
 		signal.Ignore(syscall.SIGPIPE)
 		// The heap is mostly long-lived twins, so collecting sooner costs little and saves a third of it.
 		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(25)
+			debug.SetGCPercent(20)
 		}
 		log, stopLog := logs.New(cmd.ErrOrStderr(), slog.LevelInfo)
 		defer stopLog()

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/twind/twind/internal/daemon/store"
+	"github.com/twind/twind/internal/inputs/intake"
 	"github.com/twind/twind/sensors"
 	"github.com/twind/twind/twin"
 )
@@ -46,6 +47,22 @@ func newAxis(d *Daemon, cfg twin.Config, source sensors.Source, account *store.A
 	a.twin.SetClock(d.clock.label())
 	a.record()
 	return a
+}
+
+// start feeds the twin until ctx ends, and then calls done.
+func (a *axis) start(ctx context.Context, done func()) {
+	if onHub, ok := a.source.(*intake.Axis); ok {
+		stop := onHub.Start(a.daemon.clock.epoch, a.feed)
+		context.AfterFunc(ctx, func() {
+			defer done()
+			stop()
+		})
+		return
+	}
+	go func() {
+		defer done()
+		a.run(ctx)
+	}()
 }
 
 // run feeds the twin until ctx ends. If the source ends first, the twin is

@@ -120,7 +120,8 @@ func (d *Daemon) Run(ctx context.Context) error {
 		sinks.Go(func() { sink.Run(sinksCtx) })
 	}
 	for _, a := range d.axes {
-		axes.Go(func() { a.run(ctx) })
+		axes.Add(1)
+		a.start(ctx, axes.Done)
 	}
 	d.log.Info("running", "version", d.options.Version, "axes", len(d.axes))
 	d.supervise(ctx)

@@ -42,17 +42,20 @@ func (l lines) other(i int, fallback string) string {
 // sample, and would choose each field's type from its Go type.
 type encoder[T any] struct {
 	appendLine func([]byte, *T) []byte
-	buffer     []byte
+	line       []byte
 }
 
 func (e *encoder[T]) encode(records []T) lines {
 	ends := make([]int, len(records))
-	e.buffer = e.buffer[:0]
+	var text strings.Builder
 	for i := range records {
-		e.buffer = e.appendLine(e.buffer, &records[i])
-		ends[i] = len(e.buffer)
+		if e.line = e.appendLine(e.line[:0], &records[i]); i == 0 {
+			text.Grow(len(records) * len(e.line) * 9 / 8) // lines are much alike
+		}
+		text.Write(e.line)
+		ends[i] = text.Len()
 	}
-	return lines{string(e.buffer), ends}
+	return lines{text.String(), ends}
 }
 
 var fields = twin.Fields()

@@ -14,10 +14,10 @@ const maxSampleWait = 500 * time.Millisecond
 
 // sampleQueue is one axis's newest samples. A queue for each keeps a slow link fair to all.
 type sampleQueue struct {
-	mu      sync.Mutex
-	waiting []twin.State
-	listed  bool       // in sink.sampled
-	last    twin.State // the last taken
+	mu     sync.Mutex
+	states []twin.State
+	taken  bool // so they are kept only to be announced again
+	listed bool // in sink.sampled
 }
 
 func (s *sink) Sample(state *twin.State) {
@@ -28,13 +28,16 @@ func (s *sink) Sample(state *twin.State) {
 	q := &a.samples
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if len(q.waiting) == s.maxWaiting {
-		q.waiting = slices.Delete(q.waiting, 0, 1)
+	if q.taken {
+		q.states, q.taken = q.states[:0], false
+	}
+	if len(q.states) == s.maxWaiting {
+		q.states = slices.Delete(q.states, 0, 1)
 		if s.connected.Load() {
 			s.dropped.Add(1)
 		}
 	}
-	q.waiting = append(q.waiting, *state)
+	q.states = append(q.states, *state)
 	if !q.listed {
 		q.listed = true
 		s.sampled <- a
@@ -45,9 +48,10 @@ func (s *sink) Sample(state *twin.State) {
 func (q *sampleQueue) take(buffer []twin.State) []twin.State {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	buffer = append(buffer, q.waiting...)
-	q.listed = false
-	q.clear()
+	if !q.taken {
+		buffer = append(buffer, q.states...)
+	}
+	q.taken, q.listed = true, false
 	return buffer
 }
 
@@ -55,14 +59,10 @@ func (q *sampleQueue) take(buffer []twin.State) []twin.State {
 func (q *sampleQueue) newest() (state twin.State, ok bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.clear()
-	return q.last, q.last.Axis != ""
-}
-
-func (q *sampleQueue) clear() {
-	if n := len(q.waiting); n > 0 {
-		q.last, q.waiting = q.waiting[n-1], q.waiting[:0]
+	if q.taken = true; len(q.states) == 0 {
+		return state, false
 	}
+	return q.states[len(q.states)-1], true
 }
 
 func (s *sink) sendSamples(conn *pacedConn, a *axis) {

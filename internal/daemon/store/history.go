@@ -76,6 +76,9 @@ func (h *history) add(state *twin.State) {
 	if len(t.pending) >= mostPending {
 		t.pending = slices.Delete(t.pending, 0, mostPending/4)
 	}
+	if n := len(t.pending); n == cap(t.pending) { // append would double the room, which adds up over a plant
+		t.pending = append(make([]span, 0, n+roundS/8), t.pending...)
+	}
 	t.pending = append(t.pending, next)
 }
 

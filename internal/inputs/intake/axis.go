@@ -76,13 +76,22 @@ func (h *Hub) Add(axis *configs.Axis, timing Timing) *Axis {
 
 // Run implements sensors.Source. It calls feed on the hub's goroutine.
 func (a *Axis) Run(ctx context.Context, epoch time.Time, feed sensors.Feed) error {
-	shift := a.hub.origin.Sub(epoch)
-	a.start(-shift)
-	a.setFeed(feed, shift)
-	defer a.hub.use()()
-	defer a.setFeed(nil, 0)
+	stop := a.Start(epoch, feed)
 	<-ctx.Done()
+	stop()
 	return nil
+}
+
+// Start is Run with no goroutine that only waits, whose stacks add up over a plant.
+func (a *Axis) Start(epoch time.Time, feed sensors.Feed) (stop func()) {
+	shift := a.hub.origin.Sub(epoch)
+	a.begin(-shift)
+	a.setFeed(feed, shift)
+	release := a.hub.use()
+	return func() {
+		a.setFeed(nil, 0)
+		release()
+	}
 }
 
 func (a *Axis) setFeed(feed sensors.Feed, shift time.Duration) {
@@ -106,7 +115,7 @@ func (a *Axis) feedOnce(buffer []sensors.Edge) []sensors.Edge {
 	return edges
 }
 
-func (a *Axis) start(epoch time.Duration) {
+func (a *Axis) begin(epoch time.Duration) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.released, a.heard = epoch, a.hub.now()
