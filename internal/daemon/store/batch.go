@@ -80,7 +80,7 @@ func (s *Store) transact(b *batch) error {
 
 func (w *writer) writeBatch(tx *sql.Tx, b *batch) error {
 	// Deleting first leaves room in the same page for what is new.
-	if _, err := tx.Exec(`DELETE FROM samples WHERE end_byte <= ?`, b.Head.Samples.oldest().Byte); err != nil {
+	if err := w.deleteDelivered(tx, b.Head.Samples.oldest()); err != nil {
 		return err
 	}
 	for _, r := range w.sampleRows {

@@ -37,6 +37,8 @@ type writer struct {
 	sampleRows []row        // encoded, and not yet committed
 	samplesEnd position     // past those
 
+	moreToDelete bool // of the delivered samples
+
 	marked  bool // twind.db itself, without its WAL, says that twind is running
 	cleared bool // the damaged store is already set aside
 
@@ -146,6 +148,10 @@ func (s *Store) write(seqs []uint64, final bool) error {
 	s.unsavedSamples = len(s.newSamples)
 	if w.cleared {
 		s.damage, w.cleared = nil, false
+	}
+	if w.moreToDelete && s.samples.waitingBytes() < freedBytesACommit { // the sinks have caught up
+		s.mustCommit = true
+		nudge(s.commitSoon)
 	}
 	w.sampleRows, w.salvaged, w.historyMoves, w.wholeLedger = nil, nil, nil, false
 	return nil

@@ -9,7 +9,26 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-const reportLossesEvery = time.Hour
+const (
+	reportLossesEvery = time.Hour
+	// Deleting a whole backlog at once would hold up the commit of the wear, and the sink that is catching up.
+	freedBytesACommit = 256 << 10
+)
+
+// deleteDelivered deletes the oldest samples up to a place, but only a little more than the new rows need.
+func (w *writer) deleteDelivered(tx *sql.Tx, delivered position) error {
+	var untilByte int64
+	if err := tx.QueryRow(`SELECT ifnull(min(end_byte), ?) FROM samples`, delivered.Byte).Scan(&untilByte); err != nil {
+		return err
+	}
+	untilByte += freedBytesACommit
+	for _, r := range w.sampleRows {
+		untilByte += int64(diskBytes(len(r.data)))
+	}
+	w.moreToDelete = untilByte < delivered.Byte
+	_, err := tx.Exec(`DELETE FROM samples WHERE end_byte <= ?`, min(untilByte, delivered.Byte))
+	return err
+}
 
 // capOutbox gives up the oldest samples, and only with none left the oldest
 // events, until what waits fits the cap.

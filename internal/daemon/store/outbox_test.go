@@ -44,6 +44,24 @@ func TestQueues(t *testing.T) {
 		r.run(2)
 		wantSeqs(t, drain(r.SampleQueue("sparkplug")), 6, 7)
 	})
+	onFakeClock(t, "a delivered backlog is deleted piece by piece, and never comes again", func(t *testing.T) {
+		const backlog, delivered = 6000, 4000
+		r := start(t, options(t, "feeder"))
+		for range backlog {
+			r.move(0)
+			r.Flush(t.Context())
+		}
+		batch, _ := r.SampleQueue("influxdb").Next(t.Context(), delivered)
+		batch.Done()
+		r.Flush(t.Context())
+		if left := r.sampleRows(); left <= backlog-delivered || left == backlog {
+			t.Fatalf("%d rows are left after one commit", left)
+		}
+		r = start(t, r.killed())
+		wantSeqs(t, drain(r.SampleQueue("influxdb")), delivered+1, backlog)
+		time.Sleep(time.Second)
+		want(t, "rows", r.sampleRows(), 0)
+	})
 	onFakeClock(t, "the cap drops the oldest samples first and events last", func(t *testing.T) {
 		o := options(t, "feeder")
 		o.OutboxBytes = 20_000

@@ -65,6 +65,7 @@ func drain(b *testing.B, dir, url string) (took, cpu time.Duration) {
 	s := openStore(b, copied)
 	sink := must(influx.New(configs.InfluxDB{URL: url, Org: "twind", Bucket: "twind"},
 		s.SampleQueue("influxdb"), s.EventQueue("influxdb"), slog.New(slog.DiscardHandler)))(b)
+	backlogBytes := s.Report().OutboxBytes
 	ctx, stop := context.WithCancel(b.Context())
 	var running sync.WaitGroup
 	runtime.GC()
@@ -73,7 +74,12 @@ func drain(b *testing.B, dir, url string) (took, cpu time.Duration) {
 	rig.Eventually(b, "the outbox to drain", func() bool {
 		return !slices.ContainsFunc(s.Report().Queues, func(q telemetry.Backlog) bool { return q.Waiting > 0 })
 	})
-	took, cpu = time.Since(start), cpuTime(b, os.Getpid())-startCPU
+	took = time.Since(start)
+	// Each commit deletes 256 KiB of what was sent, and that is part of the cost.
+	for range backlogBytes/(256<<10) + 1 {
+		s.Flush(ctx)
+	}
+	cpu = cpuTime(b, os.Getpid()) - startCPU
 	stop()
 	running.Wait()
 	must(0, s.Close())(b)
