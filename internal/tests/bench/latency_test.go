@@ -40,7 +40,7 @@ func connect(b *testing.B, url, id string) paho.Client {
 // BenchmarkAlarmLatency times the deciding edge to a subscriber, turn about with
 // a bare publish of the same payload, while InfluxDB hangs and a commit takes 300 ms.
 func BenchmarkAlarmLatency(b *testing.B) {
-	const trials, quiet = 2000, 5 * time.Millisecond
+	const trials, quiet = 10_000, 5 * time.Millisecond
 	broker, influx := rig.Mosquitto(b), rig.Proxy(b, rig.Influx(b).Addr)
 	influx.Hang()
 	cfg := parse(b, fmt.Sprintf("node: bench\nstate_dir: %s\nsample_interval: 1m\nmqtt: {url: %q}\ninfluxdb: {url: \"http://%s\"}\naxes:\n%s",
