@@ -184,6 +184,7 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 	default:
 		t.slow = gap > reversalTime && !s.counter
 	}
+	t.slow = t.slow || c.Untimed()
 	if t.heading != s.heading || t.heading == physics.Still && (t.stopped || t.slow) {
 		t.unresolvedRev = s.revPerCount
 	}

@@ -1,0 +1,115 @@
+package mqttin
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/twind/twind/internal/inputs/sim"
+	"github.com/twind/twind/sensors"
+	"github.com/twind/twind/twin"
+	"github.com/twind/twind/twin/alarm"
+)
+
+// overloaded is a broker, or a daemon, that stalls at random and then works off its backlog in order.
+// The first message is prompt: a backlog from the very start cannot be told from a fast clock that shows another date.
+func overloaded(seed uint64, gap time.Duration) network {
+	random := rand.New(rand.NewPCG(seed, 3))
+	share := func(of time.Duration) time.Duration { return time.Duration(random.Float64() * float64(of)) }
+	longestStall, stallEvery, perMessage := share(3*time.Second), share(10*time.Second), share(gap)
+	var free time.Duration
+	return func(at time.Duration) time.Duration {
+		if free = max(at, free+perMessage); at > 0 && share(stallEvery) < gap {
+			free += share(longestStall)
+		}
+		return free
+	}
+}
+
+// shuttle sends a position every gap, of a table that goes 1,050 mm to and fro and waits at each end.
+func (b *bench) shuttle(rpm float64, cycles int, gap time.Duration, arrival network, firstStamp time.Duration) {
+	const strokeMM, waitMM = 1050, 100
+	start, speedMMS := b.now(), rpm/60*15
+	for at := time.Duration(0); speedMMS*at.Seconds() < float64(2*cycles*(strokeMM+waitMM)); at += gap {
+		mm := math.Abs(math.Remainder(speedMMS*at.Seconds(), 2*(strokeMM+waitMM))) - waitMM/2
+		b.wait(max(0, start+arrival(at)-b.now()))
+		b.send("p", message(math.Round(100*min(max(mm, 0), strokeMM))/100, firstStamp+at))
+	}
+}
+
+var backlogs = flag.Int("backlogs", 40, "how many random backlogs to try")
+
+// Once the backlog is gone, a true over-speed must be seen again.
+func TestABacklogOfStampedMessagesIsNoOverspeed(t *testing.T) {
+	for seed := range uint64(*backlogs) {
+		t.Run(fmt.Sprint("position ", seed), func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				const gap = 100 * time.Millisecond
+				b := connectedBench(t, "position: {topic: p, field: v, time_field: ts}")
+				began := b.now()
+				b.shuttle(840, 6, gap, overloaded(seed, gap), today)
+				b.expectRevolutions(6*140, 4)
+				b.expectRaised()
+				b.shuttle(940, 2, gap, noDelay, today+b.now()-began)
+				b.expectRaised(alarm.Overspeed)
+			})
+		})
+		t.Run(fmt.Sprint("tacho ", seed), func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				b := connectedBench(t, stampedTacho)
+				began := b.now()
+				b.spin(840, 420, trueClock, overloaded(seed, time.Minute/840/8))
+				b.expectRevolutions(420, 0.3)
+				b.expectRaised()
+				b.spin(940, 140, stepAt(0, b.now()-began), noDelay)
+				b.expectRaised(alarm.Overspeed)
+			})
+		})
+	}
+}
+
+// play sends what the mock makes of the bench's axis, each input under its topic, and returns the true revolutions.
+func (b *bench) play(length time.Duration, arrival network) (revolutions float64) {
+	topics := map[sensors.Input]string{}
+	for _, channel := range b.axis.Sensors.Channels() {
+		topics[channel.Input] = channel.Topic
+	}
+	b.axis.Sensors.Mock.Chatter = 0 // a PLC has filtered its inputs
+	start, machine := b.now(), sim.New(b.axis)
+	for _, e := range machine.Advance(nil, length) {
+		if !e.Input.IsValue() && e.Level {
+			e.Value = 1
+		}
+		b.wait(max(0, start+arrival(e.At)-b.now()))
+		b.send(topics[e.Input], message(e.Value, today+e.At))
+	}
+	return machine.Truth(length).Revolutions
+}
+
+func TestABacklogDoesNotSetTheSensorsAgainstEachOther(t *testing.T) {
+	const stamped = "field: v, time_field: ts"
+	const markers = "markers: [{topic: m0, at_mm: 0, " + stamped + "}, {topic: m1, at_mm: 1200, " + stamped + "}]"
+	for name, inputs := range map[string]string{
+		"tacho and markers":  stampedTacho + ", " + markers,
+		"with a direction":   stampedTacho + ", " + markers + ", direction: {topic: d, " + stamped + "}",
+		"tacho and position": stampedTacho + ", position: {topic: p, " + stamped + "}",
+	} {
+		for seed := range uint64(*backlogs) {
+			t.Run(fmt.Sprint(name, " ", seed), func(t *testing.T) {
+				synctest.Test(t, func(t *testing.T) {
+					b := connectedBench(t, inputs+"}, duty: {max_speed_m_min: 12, cycles_per_min: 4") // the mock follows the duty
+					want := b.play(61*time.Second, overloaded(seed, 6*time.Millisecond))
+					b.wait(2 * time.Second)
+					if b.state().WearQuality == twin.Measured {
+						b.expectRevolutions(want, 0.03*want)
+					}
+					b.expectRaised()
+				})
+			})
+		}
+	}
+}
