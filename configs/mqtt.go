@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"github.com/twind/twind/internal/schema"
+	"github.com/twind/twind/twin"
 )
 
 // Broker is the built-in MQTT broker.
@@ -176,7 +177,7 @@ func (m *MQTT) validate() error {
 
 func (v *BareValues) validate() error {
 	known, numbers := []string{"heartbeat"}, []string{}
-	for _, field := range schema.Fields {
+	for _, field := range schema.Of[twin.State]() {
 		if !field.Label {
 			known = append(known, field.Name)
 		}

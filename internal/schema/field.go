@@ -5,7 +5,6 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"strings"
 	"time"
 	"unsafe"
 )
@@ -16,19 +15,17 @@ type Field[S any] struct {
 	member reflect.StructField
 }
 
-// Of pairs each row with the member of S that has its name: travel_km with
-// TravelKm. It panics if one is missing or of the wrong type, so call it at start-up.
-func Of[S any]() []Field[S] {
-	all := make([]Field[S], len(Fields))
-	for i := range Fields {
-		row := &Fields[i]
-		member, found := reflect.TypeFor[S]().FieldByNameFunc(func(name string) bool {
-			return strings.EqualFold(name, strings.ReplaceAll(row.Name, "_", ""))
-		})
-		if !found || len(member.Index) > 1 || !row.Kind.holds(member.Type) {
-			panic(fmt.Sprintf("%v has no member of the name and kind of the field %s", reflect.TypeFor[S](), row.Name))
+// Of lists the members of S that have a key, in order. It panics at a wrong tag or type, so call it at start-up.
+func Of[S any]() (all []Field[S]) {
+	for member := range reflect.TypeFor[S]().Fields() {
+		if member.Tag.Get("key") == "" {
+			continue
 		}
-		all[i] = Field[S]{row, member}
+		row, err := rowOf(member)
+		if err != nil {
+			panic(fmt.Sprintf("the state's member %s: %v", member.Name, err))
+		}
+		all = append(all, Field[S]{row, member})
 	}
 	return all
 }
@@ -36,20 +33,6 @@ func Of[S any]() []Field[S] {
 // Figures is Of without the labels.
 func Figures[S any]() []Field[S] {
 	return slices.DeleteFunc(Of[S](), func(f Field[S]) bool { return f.Label })
-}
-
-func (k Kind) holds(t reflect.Type) bool {
-	switch zero := reflect.Zero(t); k {
-	case Number:
-		return t == reflect.TypeFor[float64]()
-	case Whole:
-		return zero.CanInt() || zero.CanUint()
-	case Flag:
-		return t.Kind() == reflect.Bool
-	case Quality, Text:
-		return t.Kind() == reflect.String
-	}
-	return t == reflect.TypeFor[time.Time]()
 }
 
 // Value is the member itself, which can be set.

@@ -1,8 +1,7 @@
-// Package schema is the table of a state's fields: one row says all there is to
-// say of one. The JSON, every sink, the schema and the manual's tables follow it.
+// Package schema reads the fields of a state from the tags of twin.State, and
+// gives the sinks, the store and the generators one way to each.
 //
-// Package twin reads the table too, so the table cannot name twin.State. A row
-// finds its member by name instead: see Of.
+// Package twin uses it too, so it cannot name twin.State, and takes that as a type parameter.
 package schema
 
 import (
@@ -18,34 +17,35 @@ const (
 	Number  Kind = iota // float64; NaN when not known
 	Whole               // an integer that is never negative
 	Flag                // bool
-	Quality             // one of Qualities; empty in a sample stored before the field existed
+	Quality             // a type of that name, with one of Qualities; empty in a sample stored before the field existed
 	Text                // string; empty when there is nothing to say
-	Date                // time.Time; zero when not known
+	Date                // time.Time with is:"date"; zero when not known
 	Instant             // time.Time
 )
 
 // Qualities are the words of a Quality. Where only numbers can go, a word's index stands for it.
 var Qualities = []string{"unknown", "estimated", "measured"}
 
-// Row is one field.
+// Row is what a member's type and tags say of its field. Each comment starts with the tag.
 type Row struct {
-	Name, Unit string
-	Doc        string // one sentence with no full stop, for the schema and the manual
-	Kind       Kind
-	Label      bool    // it tells samples apart, and says nothing about the axis
-	Signed     bool    // a Number can be negative
-	Max        float64 // the largest Whole; 0 for no limit
-	Register   int     // its offset in an axis's Modbus registers; 0 for none
-	Change     Change
-	BadWith    string // the alarm during which Sparkplug calls the value bad
+	Name     string // key
+	Unit     string // unit
+	Doc      string // doc: for the schema and the manual, with no last full stop, and names in 'quotes'
+	Kind     Kind
+	Label    bool    // is:"label": it tells samples apart, and says nothing about the axis
+	Signed   bool    // is:"signed": a Number can be negative
+	Max      float64 // max: the largest Whole; 0 for no limit
+	Register int     // register: its offset in an axis's Modbus registers; 0 for none
+	Change   Change
+	BadWith  string // bad: the alarm during which Sparkplug calls the value bad
 }
 
 // Change says when Sparkplug reports a new value: when it is further from the
 // last one than both deadbands. Percent alone always lets a stop through.
 type Change struct {
-	Least   float64 // in the field's unit
-	Percent float64 // of the value last sent
-	Slow    bool    // look at it only with the wear, or at a heartbeat
+	Least   float64 // least: in the field's unit
+	Percent float64 // percent: of the value last sent
+	Slow    bool    // is:"slow": look at it only with the wear, or at a heartbeat
 }
 
 // Short tells whether every value fits 16 bits.

@@ -15,10 +15,10 @@ import (
 	"github.com/twind/twind/twin/alarm"
 )
 
-func TestEveryMemberOfTheStateHasARow(t *testing.T) {
-	const withoutARow = 1 // At, which is the twin's own time
-	if members := reflect.TypeFor[twin.State]().NumField(); members != len(schema.Of[twin.State]())+withoutARow {
-		t.Errorf("twin.State has %d members, and the table %d rows", members, len(schema.Fields))
+func TestEveryMemberOfTheStateHasAKey(t *testing.T) {
+	const withoutAKey = 1 // At, which is the twin's own time
+	if members, fields := reflect.TypeFor[twin.State]().NumField(), len(schema.Of[twin.State]()); members != fields+withoutAKey {
+		t.Errorf("twin.State has %d members, and %d with a key", members, fields)
 	}
 }
 
@@ -29,13 +29,13 @@ func TestTheReleasedNumbersKeepTheirOrder(t *testing.T) {
 		remaining_h lead_forward_mm lead_reverse_mm slip_mm`)
 	for i, name := range released {
 		if got := twin.Fields()[i].Name; got != name {
-			t.Errorf("number %d is %s, and was released as %s; new rows go at the end", i, got, name)
+			t.Errorf("number %d is %s, and was released as %s; new members go at the end", i, got, name)
 		}
 	}
 }
 
 func TestRowsNameAlarmsThatExistAndTheAlarmsFitTheirWord(t *testing.T) {
-	for _, row := range schema.Fields {
+	for _, row := range schema.Of[twin.State]() {
 		if row.BadWith != "" && !slices.ContainsFunc(alarm.Rules(), func(r alarm.Rule) bool { return string(r.Name) == row.BadWith }) {
 			t.Errorf("%s: there is no alarm %s", row.Name, row.BadWith)
 		}
@@ -69,14 +69,21 @@ func TestAStateSurvivesJSONAndKeepsItsContract(t *testing.T) {
 	}
 }
 
-func TestARowWithoutItsMemberIsNamed(t *testing.T) {
-	defer func() {
-		if text, _ := recover().(string); !strings.HasSuffix(text, "field axis") {
-			t.Errorf("the panic is %q", text)
-		}
-	}()
-	schema.Of[struct {
-		Node string
-		Axis int
-	}]()
+func TestAMemberThatCannotBeAFieldIsNamed(t *testing.T) {
+	type wrongType struct {
+		Odd []byte `key:"odd"`
+	}
+	type wrongTag struct {
+		Odd float64 `key:"odd" register:"seven"`
+	}
+	for cause, read := range map[string]func(){"[]uint8": func() { schema.Of[wrongType]() }, "seven": func() { schema.Of[wrongTag]() }} {
+		t.Run(cause, func(t *testing.T) {
+			defer func() {
+				if text, _ := recover().(string); !strings.Contains(text, "member Odd") || !strings.Contains(text, cause) {
+					t.Errorf("the panic is %q", text)
+				}
+			}()
+			read()
+		})
+	}
 }

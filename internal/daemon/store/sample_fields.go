@@ -10,9 +10,9 @@ import (
 	"github.com/twind/twind/twin"
 )
 
-// A row of samples keeps every field of schema.Fields: a number bit for bit, a
+// A row of samples keeps every field of twin.State: a number bit for bit, a
 // few in places of their own, and any other as a text, called a label. Rows rely
-// on the table's order.
+// on the members' order.
 var (
 	fields = twin.Fields()
 	labels = slices.DeleteFunc(schema.Of[twin.State](), func(f schema.Field[twin.State]) bool {

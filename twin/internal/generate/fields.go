@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/twind/twind/internal/schema"
+	"github.com/twind/twind/twin"
 )
 
 // types is what a kind of field is called in each protocol. A Short one is narrower in some.
@@ -20,14 +21,16 @@ var types = map[schema.Kind]struct{ jsonSchema, json, influx, sparkplug string }
 	schema.Instant: {`"type": "string", "format": "date-time"`, "RFC 3339 time", "", ""},
 }
 
+var fields = schema.Of[twin.State]()
+
 func isName(row *schema.Row) bool { return row.Label && row.Kind == schema.Text }
 
 func stateProperties() string {
 	var out strings.Builder
-	for _, row := range schema.Fields {
+	for _, row := range fields {
 		keywords := types[row.Kind].jsonSchema
 		switch {
-		case isName(&row):
+		case isName(row.Row):
 			keywords = `"type": "string", "minLength": 1`
 		case row.Kind == schema.Whole, row.Kind == schema.Number && !row.Signed:
 			keywords += `, "minimum": 0`
@@ -46,9 +49,9 @@ func stateProperties() string {
 
 func meaningTable() string {
 	t := newTable("Field", "Unit", "In JSON", "Meaning")
-	for _, row := range schema.Fields {
+	for _, row := range fields {
 		inJSON := types[row.Kind].json
-		if isName(&row) {
+		if isName(row.Row) {
 			inJSON = "text"
 		}
 		t.add(code(row.Name), row.Unit, inJSON, row.Doc)
@@ -58,7 +61,7 @@ func meaningTable() string {
 
 func tagTable() string {
 	t := newTable("Field", "Modbus offset", "Modbus type", "Bare MQTT topic", "Sparkplug", "InfluxDB", "Prometheus")
-	for _, row := range schema.Fields {
+	for _, row := range fields {
 		if row.Label {
 			continue
 		}
@@ -86,11 +89,11 @@ func deadbandTable() string {
 	type group struct{ when, deadband, badWith string }
 	var groups []group
 	names := map[group][]string{}
-	for _, row := range schema.Fields {
+	for _, row := range fields {
 		if row.Label || row.Name == "alarm_word" {
 			continue
 		}
-		g := group{when: "Every sample", deadband: deadband(&row)}
+		g := group{when: "Every sample", deadband: deadband(row.Row)}
 		if row.Change.Slow {
 			g.when = "With the wear"
 		}

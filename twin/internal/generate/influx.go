@@ -12,14 +12,14 @@ import (
 // changes no line: InfluxDB refuses a point whose types disagree with those before.
 func recordInfluxTypes(record string) (string, error) {
 	var now []string
-	for _, row := range schema.Fields {
+	for _, row := range fields {
 		if !row.Label || row.Kind == schema.Whole {
 			now = append(now, row.Name+" "+types[row.Kind].influx+"\n")
 		}
 	}
 	for line := range strings.Lines(record) {
 		if !slices.Contains(now, line) {
-			return "", fmt.Errorf("%s holds %q, and the table of fields no longer does; a released field keeps its name and type, so add a new one",
+			return "", fmt.Errorf("%s holds %q, and twin.State no longer does; a released field keeps its name and type, so add a new one",
 				influxTypes, strings.TrimSpace(line))
 		}
 	}
