@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 )
 
 // maxTitleLines is how many lines of text may stand above the header.
@@ -70,36 +69,54 @@ type detector struct {
 
 // header returns a reader if the current line is the header.
 func (d *detector) header() (body func() error) {
-	separators := ",;\t|"
-	if d.format.placesTime() && !bytes.ContainsAny(d.in.text, separators) {
-		separators += " "
-	} else if name := []byte("Name"); len(d.in.text) > len(name) && bytes.HasPrefix(d.in.text, name) && bytes.ContainsAny(d.in.text[len(name):][:1], ": ") {
-		separators += string(d.in.text[len(name)]) // TwinCAT offers these two as well
-	}
-	for _, separator := range []byte(separators) {
+	for _, separator := range []byte(d.separators()) {
 		t := d.newTable(separator)
-		timed := d.format.SampleRateHz > 0 || d.format.TimeColumn == "" && d.sigrok.complete(t) || t.time >= 0
+		hasTime := d.format.SampleRateHz > 0 || d.format.TimeColumn == "" && d.sigrok.complete(t) || t.time >= 0
 		channel, level := t.column("channel", "pin", "signal"), t.column("level", "value", "state")
-		long := channel >= 0 && level >= 0
-		wide := slices.ContainsFunc(t.names, func(name string) bool { return d.out.named(name) != nil || d.out.named(withoutUnit(name)) != nil })
+		long, wide := channel >= 0 && level >= 0, t.namesAnInput()
 		switch {
 		case long && t.time >= 0:
 			return func() error { return t.readLong(channel, level) }
 		case wide && t.time < 0 && t.isTwinCATTime(0):
 			return t.readTwinCAT
-		case wide && timed && (t.time >= 0 || d.format.TimeColumn == ""):
+		case wide && hasTime && (t.time >= 0 || d.format.TimeColumn == ""):
 			return t.readWide
-		case !t.headless && startsLikeNumber(bytes.TrimSpace(t.header)): // a row of data
-		case (long || wide) && (len(t.names) > 1 || d.untimed == nil):
-			d.untimed = t
-		case t.isTwinCATTime(0) && len(t.names) > 1 && separator != ' ':
-			d.unmatched, d.readUnmatched = t, t.readTwinCAT
-		case t.headless && d.unmatched != nil:
-		case t.time >= 0 && len(t.names) > 1, d.unmatched == nil && t.rateHz > 0:
-			d.unmatched, d.readUnmatched = t, t.readWide
 		}
+		d.noteNearMiss(t, long || wide)
 	}
 	return nil
+}
+
+// separators are those that the current line may have. Spaces count only where nothing else can.
+func (d *detector) separators() string {
+	const usual = ",;\t|"
+	if d.format.placesTime() && !bytes.ContainsAny(d.in.text, usual) {
+		return usual + " "
+	}
+	for _, twinCATs := range []string{":", " "} {
+		if bytes.HasPrefix(d.in.text, []byte("Name"+twinCATs)) {
+			return usual + twinCATs
+		}
+	}
+	return usual
+}
+
+func (t *table) namesAnInput() bool {
+	return slices.ContainsFunc(t.names, func(name string) bool { return t.out.named(name) != nil || t.out.named(withoutUnit(name)) != nil })
+}
+
+// noteNearMiss keeps a line that is almost a header, so that an error can say what it lacks.
+func (d *detector) noteNearMiss(t *table, hasChannels bool) {
+	switch {
+	case !t.headless && startsLikeNumber(bytes.TrimSpace(t.header)): // a row of data
+	case hasChannels && (len(t.names) > 1 || d.untimed == nil):
+		d.untimed = t
+	case t.isTwinCATTime(0) && len(t.names) > 1 && t.separator != ' ':
+		d.unmatched, d.readUnmatched = t, t.readTwinCAT
+	case t.headless && d.unmatched != nil:
+	case t.time >= 0 && len(t.names) > 1, d.unmatched == nil && t.rateHz > 0:
+		d.unmatched, d.readUnmatched = t, t.readWide
+	}
 }
 
 // nearest explains a file with no header that fits.
@@ -163,32 +180,4 @@ func (t *table) headings() string {
 		quoted = append(quoted, quote(name))
 	}
 	return list(quoted)
-}
-
-var (
-	timeWords = []string{"time", "timestamp", "t"}
-	bracketed = regexp.MustCompile(`\s*[(\[]([^()\[\]]*)[)\]]$`)
-)
-
-// withoutUnit takes off what "CH1 (V)" or "Tacho[%I0.0]" has after its name.
-func withoutUnit(name string) string { return bracketed.ReplaceAllString(name, "") }
-
-// timeHeading knows "time", "Time [s]", "t_ms", "X(ms) [its date]" and the like.
-// A likely column, such as the first, may also be "Elapsed time", "Zeit (ms)" or "microseconds".
-func timeHeading(name string, likely bool) (u timeUnit, stated, ok bool) {
-	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	if len(words) == 0 {
-		return inSeconds, false, false
-	}
-	last, timeFirst := words[len(words)-1], slices.Contains(timeWords, words[0])
-	if u, ok := unitNamed(words[min(1, len(words)-1)]); ok && (timeFirst && len(words) == 2 || words[0] == "x" && strings.Contains(name, "(")) {
-		return u, true, true
-	}
-	// "Channel D" and "Speed min" are no times.
-	if u, ok := unitNamed(last); ok && (u.times == 1 || len(last) > 3 || bracketed.MatchString(name)) {
-		return u, true, likely
-	}
-	rest := strings.Join(words[1:], " ")
-	return inSeconds, false, likely && (last == "time" || words[0] == "x" && rest == "axis") ||
-		timeFirst && slices.Contains([]string{"", "stamp", "utc", "sample rate"}, rest)
 }
