@@ -334,6 +334,16 @@ func TestMessAPoorDirectionLineRaisesNothing(t *testing.T) {
 	})
 }
 
+func TestMessAShortMoveAfterANudgeIsNoEarlyDirectionLine(t *testing.T) {
+	forAnyAxis(t, []string{"TDM"}, func(x *trial) {
+		x.pulses = 4
+		x.set("job: [{to_mm: 600, dwell: 2s}, {to_mm: %g, dwell: 2s}, {to_mm: %g, dwell: 2s}, {to_mm: %g}, {to_mm: 0}]",
+			600-x.between("nudge", 1, 3), 600+x.between("short move", 20, 45), x.strokeMM)
+		x.start().finish(6)
+		x.wantRight()
+	})
+}
+
 // Each input has its own liveness.
 
 func TestMessALiveInputDoesNotHideADeadOne(t *testing.T) {

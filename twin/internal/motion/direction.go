@@ -40,8 +40,8 @@ func (d *direction) read(forward bool) { d.line, d.toggled = directionOf(forward
 
 func (d *direction) forget() { *d = direction{} }
 
-// follow gives a turn its heading.
-func (d *direction) follow(t *turn, m *speedometer, at time.Duration, atStation bool) {
+// follow gives a turn its heading. gap is the time since the count before.
+func (d *direction) follow(t *turn, m *speedometer, at, gap time.Duration, atStation bool) {
 	switch {
 	case t.stopped || d.heading == physics.Still:
 		if d.onTrial && d.slowed > 0 {
@@ -58,7 +58,7 @@ func (d *direction) follow(t *turn, m *speedometer, at time.Duration, atStation 
 		d.takeBack(t)
 	case !d.setAtRest && at-d.runAt < lateLine && (d.runPulse == 0 || m.pulse < d.runPulse*9/10 || m.passed <= 2):
 		d.heading, d.setAtRest, t.shiftRev = d.line, true, 2*d.runRev
-	case m.braking():
+	case m.braking() || gap > reversalTime: // a move of a count or two shows neither its pace nor its end
 		d.heading, d.onTrial = d.line, false
 	default:
 		d.heading, d.onTrial, d.trialRev, d.slowedRev, d.trialPulse, d.slowed = d.line, true, 0, 0, m.pulse, 0

@@ -180,7 +180,7 @@ func (s *shaft) count(c *signal.Change, t *turn) {
 		t.heading = directionOf(c.Active)
 		t.shiftRev = (float64(t.heading)*c.Shift - c.Value) * s.revPerCount
 	case s.direction.line != physics.Still:
-		s.direction.follow(t, &s.meter, c.At, atStation)
+		s.direction.follow(t, &s.meter, c.At, gap, atStation)
 	default:
 		t.slow = gap > reversalTime && !s.counter
 	}
