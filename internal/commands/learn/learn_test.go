@@ -96,6 +96,10 @@ func TestFindings(t *testing.T) {
 			axis: tachoAlone.with("tacho.pin_b", "b", "direction.pin", "d"), config: []any{"tacho.pin", "b", "tacho.pin_b", "a", "direction.active", "low"},
 			mends: "tacho.pin=a tacho.pin_b=b direction.active=high",
 		},
+		"a line that falls as the braking begins is read before that": {
+			axis:   example.with("direction.pin", "d", "mock.faults", "[{kind: early_direction}]").with(job("{to_mm: 1200, step_mm: 40, dwell: 400ms}, {to_mm: 0}")...),
+			config: []any{"direction.active", "low"}, mends: "direction.active=high",
+		},
 		"from the middle it does not": {
 			axis:   tachoAlone.with("direction.pin", "d", "axis.start_mm", 600).with(job("{to_mm: 900}, {to_mm: 300}")...),
 			config: []any{"direction.active", "low"}, unknown: "sensors.direction.active",

@@ -85,6 +85,16 @@ func (s *study) learnLeadingLine(name string, t *track, pin, pinB string) (way f
 	return 1
 }
 
+// firstMoveIn is the whole move that is under way as a passage begins. A short one may be braking by then.
+func (s *study) firstMoveIn(passage span) span {
+	if t := s.best(); t != nil {
+		if i := t.after(passage.fromS); i > 0 && i < len(t.points) && !t.startsMove(i) {
+			return t.span(t.moveOf(i))
+		}
+	}
+	return passage
+}
+
 func (s *study) learnDirection() {
 	const key = "sensors.direction.active"
 	if s.Sensors.Direction == nil {
@@ -95,7 +105,7 @@ func (s *study) learnDirection() {
 	highEarlyIn := func(move span) bool { return direction.highAt(move.fromS + min(0.2, (move.toS-move.fromS)/4)) }
 	var highForward tally
 	for _, p := range s.knownWays() {
-		highForward.add(highEarlyIn(p.span) == (p.mm > 0))
+		highForward.add(highEarlyIn(s.firstMoveIn(p.span)) == (p.mm > 0))
 	}
 	high, certain := highForward.verdict()
 	evidence := "The line had this level going forward, and the other going back, in " + highForward.String() + " moves."
