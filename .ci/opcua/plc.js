@@ -14,13 +14,23 @@ function positionMM(move) {
   return move.from_mm + ((move.to_mm - move.from_mm) * (1 - Math.cos(Math.PI * done))) / 2;
 }
 
+// It takes the plan's certificate before each check. A file moved between its folders would not do:
+// a handshake that comes before it has seen the move puts the file back among the rejected.
+class PlannedTrust extends ua.OPCUACertificateManager {
+  async verifyCertificate(...args) {
+    const { trusted } = readPlan();
+    if (trusted) await this.trustCertificate(Buffer.from(trusted, "base64"));
+    return super.verifyCertificate(...args);
+  }
+}
+
 async function main() {
   const server = new ua.OPCUAServer({
     host: "127.0.0.1",
     hostname: "127.0.0.1",
     port: Number(port),
     registerServerMethod: ua.RegisterServerMethod.HIDDEN,
-    serverCertificateManager: new ua.OPCUACertificateManager({ rootFolder: pki, automaticallyAcceptUnknownCertificate: false }),
+    serverCertificateManager: new PlannedTrust({ rootFolder: pki, automaticallyAcceptUnknownCertificate: false, disableFileWatchers: true }),
     userCertificateManager: new ua.OPCUACertificateManager({ rootFolder: `${pki}/users` }),
     userManager: { isValidUser: (user, password) => user === "fitter" && password === "secret" },
     maxConnectionsPerEndpoint: 100,

@@ -105,7 +105,7 @@ func testTrust(t *testing.T, plc *rig.PLC) {
 	connect("", "set server_fingerprint: "+met).Stop()
 	connect("server_fingerprint: "+wrong, "has the fingerprint "+met+", but server_fingerprint is "+wrong).Stop()
 	run := connect(pinned, "add "+identity.certificatePath()+" to its trusted certificates")
-	plc.TrustRejected()
+	plc.Trust(identity.certificatePath())
 	awaitPosition(run, rig.RestMM)
 	identity = NewIdentity(identity.dir, "lab")
 	connect(pinned+", username: fitter, password: guess", "check username and password").Stop()

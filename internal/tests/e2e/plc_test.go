@@ -75,8 +75,9 @@ func TestAnAxisOnAPLCThroughARestartACutAndAFreeze(t *testing.T) {
 		link := rig.Proxy(t, plc.Addr)
 		keys := fmt.Sprintf("url: 'opc.tcp://%s', username: fitter, password: secret, server_fingerprint: %s", link.Addr, plc.Fingerprint())
 		r := newPLCRig(t, plc, link.Down, link.Restore, keys, "position: {node: 'nsu=urn:plc;s=Pos'}")
-		r.awaitPins("to its trusted certificates")
-		plc.TrustRejected()
+		certificate := filepath.Join(r.Dir, "twind-state", "opcua-client.der")
+		r.awaitPins("add " + certificate + " to its trusted certificates")
+		plc.Trust(certificate)
 		r.test("Double 100, Good, sampled every 50ms")
 	})
 }

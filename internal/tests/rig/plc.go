@@ -37,6 +37,7 @@ type plan struct {
 	} `json:"move"`
 	Nodes            map[string]Node `json:"nodes"`
 	NamespacesBefore int             `json:"namespaces_before"`
+	Trusted          []byte          `json:"trusted"`
 }
 
 // Node is a value in the OPC UA server's namespace urn:plc.
@@ -129,14 +130,11 @@ func (p *PLC) Fingerprint() string {
 	return fmt.Sprintf("%X", sha256.Sum256(block.Bytes))
 }
 
-// TrustRejected waits until the OPC UA server has rejected a certificate, and then trusts it, as its keeper would.
-func (p *PLC) TrustRejected() {
-	var rejected []string
-	Eventually(p.t, "a rejected certificate", func() bool {
-		rejected, _ = filepath.Glob(filepath.Join(p.Dir, "pki/rejected/*.pem"))
-		return rejected != nil
-	})
-	p.must(os.Rename(rejected[0], filepath.Join(p.Dir, "pki/trusted/certs", filepath.Base(rejected[0]))))
+// Trust makes the OPC UA server trust the certificate in a DER file, from its next handshake on.
+func (p *PLC) Trust(path string) {
+	certificate, err := os.ReadFile(path)
+	p.must(err)
+	p.change(func(plan *plan) { plan.Trusted = certificate })
 }
 
 // SerialPort is one end of a serial line.
