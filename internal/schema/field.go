@@ -15,10 +15,10 @@ type Field[S any] struct {
 	member reflect.StructField
 }
 
-// Of lists the members of S that have a key, in order. It panics at a wrong tag or type, so call it at start-up.
+// Of lists the members of S that have tags, in order. It panics at a wrong tag or type, so call it at start-up.
 func Of[S any]() (all []Field[S]) {
 	for member := range reflect.TypeFor[S]().Fields() {
-		if member.Tag.Get("key") == "" {
+		if member.Tag == "" {
 			continue
 		}
 		row, err := rowOf(member)

@@ -76,7 +76,22 @@ func TestAMemberThatCannotBeAFieldIsNamed(t *testing.T) {
 	type wrongTag struct {
 		Odd float64 `key:"odd" register:"seven"`
 	}
-	for cause, read := range map[string]func(){"[]uint8": func() { schema.Of[wrongType]() }, "seven": func() { schema.Of[wrongTag]() }} {
+	type misspeltTag struct {
+		Odd float64 `key:"odd" units:"mm"`
+	}
+	type misspeltTrait struct {
+		Odd float64 `key:"odd" is:"slow,singed"`
+	}
+	type noKey struct {
+		Odd float64 `unit:"mm"`
+	}
+	for cause, read := range map[string]func(){
+		"[]uint8":           func() { schema.Of[wrongType]() },
+		"seven":             func() { schema.Of[wrongTag]() },
+		`no tag "units"`:    func() { schema.Of[misspeltTag]() },
+		`no trait "singed"`: func() { schema.Of[misspeltTrait]() },
+		"no key":            func() { schema.Of[noKey]() },
+	} {
 		t.Run(cause, func(t *testing.T) {
 			defer func() {
 				if text, _ := recover().(string); !strings.Contains(text, "member Odd") || !strings.Contains(text, cause) {

@@ -15,8 +15,32 @@ import (
 // quotedName stands for Markdown's backticks, which a tag cannot hold.
 var quotedName = regexp.MustCompile(`'([a-z_.]+)'`)
 
+var (
+	tagEntry   = regexp.MustCompile(`(\w+):"[^"]*"`)
+	tagNames   = []string{"key", "unit", "doc", "is", "max", "register", "least", "percent", "bad"}
+	traitNames = []string{"label", "signed", "slow", "date"}
+)
+
+// checkSpelling refuses what would otherwise be ignored in silence.
+func checkSpelling(tag reflect.StructTag) error {
+	for _, entry := range tagEntry.FindAllStringSubmatch(string(tag), -1) {
+		if !slices.Contains(tagNames, entry[1]) {
+			return fmt.Errorf("no tag %q; there are %q", entry[1], tagNames)
+		}
+	}
+	for trait := range strings.SplitSeq(tag.Get("is"), ",") {
+		if trait != "" && !slices.Contains(traitNames, trait) {
+			return fmt.Errorf("no trait %q; there are %q", trait, traitNames)
+		}
+	}
+	if tag.Get("key") == "" {
+		return errors.New("it has tags, but no key")
+	}
+	return nil
+}
+
 func rowOf(member reflect.StructField) (row *Row, err error) {
-	tag := member.Tag.Get
+	tag, err := member.Tag.Get, checkSpelling(member.Tag)
 	number := func(name string) float64 {
 		value, notNumber := strconv.ParseFloat(cmp.Or(tag(name), "0"), 64)
 		err = errors.Join(err, notNumber)
