@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
@@ -27,7 +26,7 @@ func learnCommand() *cobra.Command {
 		Args:    takes(0, 1),
 	}
 	loadConfig, printResult, watchFor := configFlag(cmd), resultFlag(cmd), durationFlag(cmd, "after enough strokes, or at Ctrl-C")
-	openTrace := traceFlags(cmd)
+	recorded := traceFlags(cmd)
 	axis := cmd.Flags().String("axis", "", "the `name` of the one axis to learn (default: all)")
 	out := cmd.Flags().String("write", "", "save the mended config to this `file`, which may be the config itself; - prints it")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -44,9 +43,9 @@ func learnCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		switch given := slices.IndexFunc(traceFlagNames, cmd.Flags().Changed); {
-		case len(args) == 0 && given >= 0:
-			err = fmt.Errorf("--%s is for a recording; name the file, as in: twind learn run.csv", traceFlagNames[given])
+		switch given := recorded.givenFlag(); {
+		case len(args) == 0 && given != "":
+			err = fmt.Errorf("--%s is for a recording; name the file, as in: twind learn run.csv", given)
 		case len(args) == 0:
 			err = watchFor(recording.Config, func(ctx context.Context, _ []configs.Axis, opened []sensors.Source) error {
 				return listen(ctx, cmd, recording, opened)
@@ -55,7 +54,7 @@ func learnCommand() *cobra.Command {
 			err = errors.New("--duration is for live inputs; leave it out with a trace")
 		default:
 			err = withProgress(cmd.Context(), func(progress *replay.Progress) error {
-				input, trace, err := openTrace(args[0], progress)
+				input, trace, err := recorded.open(args[0], progress)
 				if err != nil {
 					return err
 				}

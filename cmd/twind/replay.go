@@ -27,7 +27,7 @@ func replayCommand() *cobra.Command {
 			return nil
 		},
 	}
-	loadConfig, printResult, openTrace, run := configFlag(cmd), resultFlag(cmd), traceFlags(cmd), samplesFlag(cmd)
+	loadConfig, printResult, recorded, run := configFlag(cmd), resultFlag(cmd), traceFlags(cmd), samplesFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		cfg, err := loadConfig()
 		if err != nil {
@@ -35,7 +35,7 @@ func replayCommand() *cobra.Command {
 		}
 		var result *replay.Result
 		if err := withProgress(cmd.Context(), func(progress *replay.Progress) error {
-			input, file, err := openTrace(args[0], progress)
+			input, file, err := recorded.open(args[0], progress)
 			if err != nil {
 				return err
 			}
