@@ -27,14 +27,16 @@ const (
 // IsValue tells a number from a level.
 func (i Input) IsValue() bool { return i == Position || i == Speed || i == Force }
 
+// UntimedSlack or more says that nothing is known of the time since earlier edges, so no speed is taken from it.
+const UntimedSlack = 10 * time.Second
+
 // Edge is one report from an input. An input's first report is its starting
 // level, and a repeated level is no edge.
 type Edge struct {
 	// At is monotonic time since the run's epoch.
 	At time.Duration
 	// Slack is how long before At the edge may really have come. It is 0
-	// where a kernel or a sender stamped it. With ten seconds or more, nothing
-	// is known of the time since earlier edges, and no speed is taken from it.
+	// where a kernel or a sender stamped it. See also UntimedSlack.
 	Slack time.Duration
 	// Value is the reading of Position, Speed or Force. For a tacho that is
 	// read as a running total, it is the pulses since the last report.

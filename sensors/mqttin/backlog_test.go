@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -90,12 +91,15 @@ func (b *bench) play(length time.Duration, arrival network) (revolutions float64
 	return machine.Truth(length).Revolutions
 }
 
+const (
+	stamped        = "field: v, time_field: ts"
+	stampedMarkers = "markers: [{topic: m0, at_mm: 0, " + stamped + "}, {topic: m1, at_mm: 1200, " + stamped + "}]"
+)
+
 func TestABacklogDoesNotSetTheSensorsAgainstEachOther(t *testing.T) {
-	const stamped = "field: v, time_field: ts"
-	const markers = "markers: [{topic: m0, at_mm: 0, " + stamped + "}, {topic: m1, at_mm: 1200, " + stamped + "}]"
 	for name, inputs := range map[string]string{
-		"tacho and markers":  stampedTacho + ", " + markers,
-		"with a direction":   stampedTacho + ", " + markers + ", direction: {topic: d, " + stamped + "}",
+		"tacho and markers":  stampedTacho + ", " + stampedMarkers,
+		"with a direction":   stampedTacho + ", " + stampedMarkers + ", direction: {topic: d, " + stamped + "}",
 		"tacho and position": stampedTacho + ", position: {topic: p, " + stamped + "}",
 	} {
 		for seed := range uint64(*backlogs) {
@@ -112,4 +116,47 @@ func TestABacklogDoesNotSetTheSensorsAgainstEachOther(t *testing.T) {
 			})
 		}
 	}
+}
+
+// cross sends the markers' edges of a table that waits 1.5 s at each end. The far marker's clock is ahead by farAhead.
+func (b *bench) cross(rpm float64, cycles int, arrival network, farAhead time.Duration) {
+	const betweenMM, wait = 1185, 1500 * time.Millisecond
+	start, journey := b.now(), time.Duration(betweenMM/15/rpm*float64(time.Minute))
+	send := func(marker int, level float64, at time.Duration) {
+		b.wait(max(0, start+arrival(at)-b.now()))
+		b.send(fmt.Sprint("m", marker), message(level, today+start+at+time.Duration(marker)*farAhead))
+	}
+	send(0, 1, 0)
+	send(1, 0, 0)
+	for i := range 2 * cycles {
+		leaves := time.Duration(i)*(wait+journey) + wait
+		send(i%2, 0, leaves)
+		send(1-i%2, 1, leaves+journey)
+	}
+	b.wait(2 * time.Second)
+}
+
+// Markers send so seldom that any one message may be the late one, also an input's first.
+func TestALateMarkerIsNoFastStroke(t *testing.T) {
+	for seed := range uint64(*backlogs) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				b, farAhead := connectedBench(t, stampedMarkers), time.Duration(seed%2)*3*time.Second
+				b.cross(800, 8, overloaded(seed, time.Second), farAhead)
+				b.expectRaised()
+				b.cross(1000, 25, noDelay, farAhead)
+				if _, raised := b.Twin(b.axis.Twin); !slices.Contains(raised, alarm.Overspeed) {
+					t.Errorf("raised %v once the network was calm, want overspeed", raised)
+				}
+			})
+		})
+	}
+}
+
+func TestMarkersWithClocksOfTheirOwnShowAFastStrokeAtOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := connectedBench(t, stampedMarkers)
+		b.cross(940, 1, noDelay, 3*time.Second)
+		b.expectRaised(alarm.Overspeed)
+	})
 }

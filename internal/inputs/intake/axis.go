@@ -50,6 +50,7 @@ type Axis struct {
 	pending  []pendingEdge // in the order of arrival
 	released time.Duration // the twin's time
 	arrivals arrivals
+	uneven   time.Duration // how far the markers' recent messages have come from their expected times
 
 	connected bool
 	downCause error // nil before the first try

@@ -2,6 +2,8 @@ package intake
 
 import (
 	"time"
+
+	"github.com/twind/twind/sensors"
 )
 
 const (
@@ -77,9 +79,10 @@ func (in *Input) takeStamped(s sample) {
 		return
 	}
 	stale := h.seen && s.Stamp < h.newest.Stamp
+	in.noteSkew(s)
 	if h.fine && !stale && h.rate.observe(s) {
 		in.endRun()
-		h.clock, h.batchAge, s.Slack = nil, 0, maxStall
+		h.clock, h.batchAge, s.Slack = nil, 0, sensors.UntimedSlack
 		in.axis.doubt(s.arrival-holdBack, 2*holdBack) // where the two kinds of time meet
 		if h.rate.wrong {
 			in.axis.log.Warn("an input's clock runs at the wrong rate, or its delay keeps growing, so arrival times are used; check the unit of its timestamps, and the network", "input", in.Role, "from", in.Name)
@@ -137,7 +140,7 @@ func (in *Input) accept(s sample) {
 	h := &in.stamps
 	h.seen, h.newest = true, s
 	if !h.fine || h.rate.wrong { // such stamps can order messages, but not time them
-		s.early = h.rate.madeUp(s)
+		s.early, s.Slack = h.rate.madeUp(s), s.Slack+in.skew()
 		in.takeUnstamped(s)
 		return
 	}
@@ -148,7 +151,7 @@ func (in *Input) accept(s sample) {
 	// edges have then been placed too late. The time since those is not known.
 	if h.clock.offset-s.offset() > holdBack {
 		in.anchor(s)
-		s.Slack = maxStall
+		s.Slack = sensors.UntimedSlack
 		in.axis.doubt(s.arrival-2*holdBack, 3*holdBack)
 	}
 	// A small step back looks like a slow message, and would shorten an interval.
@@ -161,7 +164,7 @@ func (in *Input) accept(s sample) {
 	}
 	at := s.Stamp + h.clock.offset
 	h.noteAge(s, at)
-	in.pass(s, at, 0)
+	in.pass(s, at, in.skew())
 }
 
 // anchor sets the input's clock by one message, or joins a clock that fits it.

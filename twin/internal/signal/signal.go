@@ -22,9 +22,6 @@ const Never = time.Duration(math.MaxInt64)
 // dropped unseen. Their spacing then says nothing.
 const LateSlack = 15 * time.Millisecond
 
-// untimedSlack is the slack from which an edge's distance in time from earlier ones is not known.
-const untimedSlack = 10 * time.Second
-
 // Kind says what a Change reports.
 type Kind uint8
 
@@ -67,7 +64,7 @@ type Change struct {
 }
 
 // Untimed tells that no speed may be measured across the change.
-func (c *Change) Untimed() bool { return c.Slack >= untimedSlack }
+func (c *Change) Untimed() bool { return c.Slack >= sensors.UntimedSlack }
 
 // Line describes a digital input.
 type Line struct {
