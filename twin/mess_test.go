@@ -324,6 +324,17 @@ func TestMessAnyJobIsMeasuredByATacho(t *testing.T) {
 	})
 }
 
+// Many stops keep twind from learning the lead, whose error then adds to theirs.
+func TestMessAPositionThatStrayedOnTheLastStrokeIsNotMeasured(t *testing.T) {
+	forAnyAxis(t, tachoLayouts, func(x *trial) {
+		x.work("pecking")
+		x.builtByHand()
+		x.start().run(inSeconds(60)) // on its first stroke, nothing tells twind that the lead is off
+		x.until(300)
+		x.wantPlaced()
+	})
+}
+
 func TestMessAPoorDirectionLineRaisesNothing(t *testing.T) {
 	forAnyAxis(t, []string{"TDM"}, func(x *trial) {
 		x.fault(0, 0, "%s", x.oneOf("line", "early_direction",

@@ -178,6 +178,11 @@ func (x *trial) wantRight(fair ...alarm.Name) {
 	x.r.Helper()
 	x.wantFigures(x.resolution())
 	x.wantOnly(fair...)
+	x.wantPlaced()
+}
+
+func (x *trial) wantPlaced() {
+	x.r.Helper()
 	// One look in a hundred may fall before the sensors can show a change.
 	if x.misplaced > x.looks/100 {
 		x.r.Fatalf("%d of %d positions were called measured, and were far off", x.misplaced, x.looks)

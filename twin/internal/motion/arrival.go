@@ -50,7 +50,9 @@ func (t *tracker) pass(m *marker, c *signal.Change, w witness) (missedMM float64
 			t.suspect = suspect{arrival: a, sensed: w.sensed && !l.unsensed, rested: l.rested}
 			return 0
 		}
+		leadsBefore := t.leads.byWay
 		missedMM = t.reconcile(&a, w)
+		t.noteStray(&a, t.leads.byWay != leadsBefore)
 	}
 	if !w.sensed || missedMM > 0 {
 		if m.active && l.stops == 1 && l.endTurns == 0 {
@@ -97,6 +99,19 @@ func (t *tracker) arrive(m *marker, w witness) arrival {
 	}
 	a.grossMM = max(a.toleranceMM, grossShare*max(a.distanceMM, l.travelMM))
 	return a
+}
+
+// noteStray keeps an error that was no fault and taught no lead, since the next such leg will have it too.
+func (t *tracker) noteStray(a *arrival, taught bool) {
+	l := &t.leg
+	if l.travelMM <= grossShare*t.strokeMM {
+		return
+	}
+	share := math.Abs(a.errorMM) / l.travelMM
+	if taught || l.spoiled || l.slipMM != 0 || math.Abs(a.errorMM) > a.grossMM {
+		share = 0
+	}
+	t.strayShare[wayOf(l.from.heading())] = share
 }
 
 // reconcile draws the conclusions from a leg that has ended where it could.

@@ -36,6 +36,8 @@ type tracker struct {
 	proofsOwed int // by a direction signal that was wrong
 	// excusedRev is, for each way, the unresolved turning of the last crossing that proved right.
 	excusedRev [2]float64
+	// strayShare is how far off the reckoning was, as a share of its travel, when the last leg that set out each way ended.
+	strayShare [2]float64
 }
 
 // witness is what the source of the reckoning says at one moment.
@@ -218,6 +220,7 @@ func (t *tracker) place(w witness) Place {
 	}
 	miscounted := l.jammed || l.spoiled || l.missed != 0 || t.suspect.to.marker != nil
 	uncertainWay := t.guessing() || l.onTrial || l.maybeOvershot && l.travelMM <= t.markers.nearMM
-	drifted := !t.trusted() || !l.from.inside && t.playMM()+max(0, l.doubtMM-l.from.marker.WidthMM) > max(trustedShare*t.strokeMM, resolutionMM(t.pitchMM))
+	doubtMM := t.playMM() + t.strayShare[wayOf(l.from.heading())]*l.travelMM + max(0, l.doubtMM-l.from.marker.WidthMM)
+	drifted := !t.trusted() || !l.from.inside && doubtMM > max(trustedShare*t.strokeMM, resolutionMM(t.pitchMM))
 	return Place{mm, !miscounted && !uncertainWay && !drifted}
 }
