@@ -324,6 +324,26 @@ func TestMessAnyJobIsMeasuredByATacho(t *testing.T) {
 	})
 }
 
+func TestMessOvershootAtRandomPlacesIsNoSlip(t *testing.T) {
+	forAnyAxis(t, tachoLayouts, func(x *trial) {
+		x.work("random")
+		x.builtByHand()
+		x.start().until(300)
+		x.wantOnly()
+	})
+}
+
+func TestMessStopsWithNoPlayHideNoSlip(t *testing.T) {
+	forAnyAxis(t, []string{"TDM"}, func(x *trial) {
+		x.pulses = 4
+		x.set("job: [{to_mm: 700}, {to_mm: 200}, {to_mm: 400}, {to_mm: 800}, {to_mm: 300}, {to_mm: %g}, {to_mm: 0}]", x.strokeMM)
+		slipS := x.midStroke(20, true)
+		x.fault(slipS, 30/x.speedMMS, "jam")
+		x.start().until(slipS + 100)
+		x.wantRaised(alarm.Slip, slipS, math.MaxInt32, "")
+	})
+}
+
 // Many stops keep twind from learning the lead, whose error then adds to theirs.
 func TestMessAPositionThatStrayedOnTheLastStrokeIsNotMeasured(t *testing.T) {
 	forAnyAxis(t, tachoLayouts, func(x *trial) {

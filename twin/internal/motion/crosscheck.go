@@ -95,7 +95,7 @@ func (x *crosscheck) compare(s *shaft, g *gauge, at, slack time.Duration) {
 		x.out.agreed()
 		if !x.reversed && doubtMM <= preciseShare*tableMM {
 			x.outliers[wayOf(g.heading)] = streak{}
-			x.leads.learn(g.heading, tableMM, rev)
+			x.leads.learn(g.heading, tableMM, rev, 0)
 		}
 	}
 	x.tableMM, x.shaftRev, x.doubtMM, x.reversed, x.spoiled = 0, -pastRev, endDoubtMM, false, false

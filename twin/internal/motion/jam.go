@@ -74,6 +74,7 @@ func (t *tracker) noteMisses() {
 		if t.leads.bothLearned() {
 			marginMM = m.WidthMM/2 - min(t.countMM, m.WidthMM/4) - l.doubtMM
 		}
+		marginMM -= t.playMM()
 		if m.inward == physics.Still {
 			marginMM = -toleranceMM
 		}

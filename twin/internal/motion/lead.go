@@ -35,6 +35,8 @@ type Lead struct {
 	TravelMM   float64 `json:"travel_mm"`
 	Rev        float64 `json:"rev"`
 	BaselineMM float64 `json:"baseline_mm"`
+	// PlayMM is how far the stops within TravelMM may have put Rev off.
+	PlayMM float64 `json:"play_mm,omitempty"`
 }
 
 // leads is the lead in each direction.
@@ -63,23 +65,26 @@ func (ls *leads) bothLearned() bool {
 
 // share is how much of a journey the leads can be off.
 func (ls *leads) share() float64 {
-	if ls.bothLearned() {
-		return learnedLeadShare
+	if !ls.bothLearned() {
+		return nominalLeadShare
 	}
-	return nominalLeadShare
+	forward, reverse := &ls.byWay[0], &ls.byWay[1]
+	return learnedLeadShare + max(forward.PlayMM/forward.TravelMM, reverse.PlayMM/reverse.TravelMM)
 }
 
 // learn takes a journey of distanceMM in one direction, for which the shaft turned rev.
-func (ls *leads) learn(heading physics.Direction, distanceMM, rev float64) {
+func (ls *leads) learn(heading physics.Direction, distanceMM, rev, playMM float64) {
 	if rev <= 0 {
 		return
 	}
 	l := &ls.byWay[wayOf(heading)]
 	l.TravelMM += distanceMM
 	l.Rev += rev
+	l.PlayMM += playMM
 	if share := leadStrokes * ls.strokeMM / l.TravelMM; share < 1 {
 		l.TravelMM *= share
 		l.Rev *= share
+		l.PlayMM *= share
 	}
 	if l.BaselineMM == 0 && l.TravelMM >= baselineStrokes*ls.strokeMM {
 		l.BaselineMM = l.TravelMM / l.Rev
@@ -96,8 +101,8 @@ func (ls *leads) adopt(heading physics.Direction, distanceMM, rev float64) bool 
 	if l.BaselineMM == 0 && l.Rev > 0 {
 		l.BaselineMM = l.TravelMM / l.Rev
 	}
-	l.TravelMM, l.Rev = 0, 0
-	ls.learn(heading, distanceMM, rev)
+	l.TravelMM, l.Rev, l.PlayMM = 0, 0, 0
+	ls.learn(heading, distanceMM, rev, 0)
 	return true
 }
 

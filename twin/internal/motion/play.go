@@ -14,9 +14,9 @@ type stay struct {
 // playMM is how far the leg's stops may have put the count off. A direction line
 // does not show ringing, so each stop adds to the move before it.
 func (t *tracker) playMM() float64 {
-	l, playMM := &t.leg, t.usual.PlayMM
+	l, playMM, pulseMM := &t.leg, t.usual.PlayMM, t.usual.PulsePlayMM
 	if t.usual.PlayVisits == 0 {
-		playMM = t.markers.nearMM / nearWidths
+		playMM, pulseMM = t.markers.nearMM/nearWidths, t.pitchMM
 	}
 	switch {
 	case l.halts == 0:
@@ -24,12 +24,12 @@ func (t *tracker) playMM() float64 {
 	case l.unsensed || t.quadrature:
 		return playMM
 	case l.halts == 1:
-		return playMM + min(playMM, t.pitchMM)
+		return playMM + pulseMM
 	}
-	// Play of under a pulse does not show at a marker, but it adds up over many stops.
+	// Play of under a pulse may never show at a marker, but it adds up over many stops.
 	const fewHalts = 3
 	net := math.Abs(float64(l.netHalts))
-	return playMargin*playMM*max(net, math.Sqrt(float64(l.halts))) + t.pitchMM*max(0, net-fewHalts)
+	return (playMargin*playMM+pulseMM)*max(net, math.Sqrt(float64(l.halts))) + max(0, t.pitchMM-pulseMM)*max(0, net-fewHalts)
 }
 
 // judgeVisit takes a short leg at a marker. What does not add up there is the
@@ -67,7 +67,7 @@ func (t *tracker) learnPlay(a *arrival) {
 	case s.legs == 1 && !l.from.inside:
 		*s = stay{2, s.playMM + playMM}
 	case l.from.inside && l.stops > 0:
-		t.usual.learnPlay(math.Abs(s.playMM+playMM) - t.pitchMM) // a pulse of it is only the tacho's resolution
+		t.usual.learnPlay(math.Abs(s.playMM+playMM), t.pitchMM)
 		*s = stay{}
 	}
 }

@@ -52,7 +52,7 @@ func (t *tracker) judgeCrossing(a *arrival, w witness) {
 		t.out.doubt(shortMovesNote, -l.doubtedRev)
 	}
 	if teaches {
-		t.leads.learn(heading, a.distanceMM+backMM, rev)
+		t.leads.learn(heading, a.distanceMM+backMM, rev, t.playMM())
 		rev -= backMM / t.leads.mm(heading)
 		r.learn(rev, r.known() || math.Abs(rev-r.Rev)*leadMM <= resolutionMM(t.pitchMM)+learnedLeadShare*l.travelMM+t.playMM())
 	}

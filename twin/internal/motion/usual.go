@@ -17,9 +17,11 @@ const (
 // true widths are in the routes. Its JSON is a stored format.
 type Usual struct {
 	Routes []Route `json:"routes,omitempty"`
-	// PlayMM is the most that a stop has put the count off: overshoot, and backlash.
-	PlayMM     float64 `json:"play_mm,omitempty"`
-	PlayVisits int     `json:"play_visits,omitempty"`
+	// The play is the most that a stop has put the count off: overshoot, and backlash. Its first
+	// pulse is kept apart, since a hair of overshoot across a target's edge counts as that much.
+	PlayMM      float64 `json:"play_mm,omitempty"`
+	PulsePlayMM float64 `json:"pulse_play_mm,omitempty"`
+	PlayVisits  int     `json:"play_visits,omitempty"`
 }
 
 // Route is the way from one marker edge to the next, named by their places in the config.
@@ -60,6 +62,7 @@ func (r *Route) learn(rev float64, agrees bool) {
 	r.outliers = streak{}
 }
 
-func (u *Usual) learnPlay(mm float64) {
-	u.PlayMM, u.PlayVisits = max(mm, playKept*u.PlayMM, 0), min(u.PlayVisits+1, playVisits)
+func (u *Usual) learnPlay(mm, pitchMM float64) {
+	u.PlayMM, u.PulsePlayMM = max(mm-pitchMM, playKept*u.PlayMM), max(min(mm, pitchMM), playKept*u.PulsePlayMM)
+	u.PlayVisits = min(u.PlayVisits+1, playVisits)
 }
