@@ -235,6 +235,16 @@ func TestMessSpikesAreNoMotion(t *testing.T) {
 	})
 }
 
+// A spike on both lines at once looks like a whole cycle of counts.
+func TestMessSpikesOnUnfilteredQuadratureAreNoOverspeed(t *testing.T) {
+	forAnyAxis(t, []string{"LM", "TQ"}, func(x *trial) {
+		x.keys["T"] += ", model: logic"
+		x.fault(1, 0, "spikes, rate_hz: %g, length: %gms", x.between("rate", 0.1, 3), x.between("length", 0.1, 1))
+		x.start().finish(4)
+		x.wantOnly()
+	})
+}
+
 func TestMessTheFiltersTimeCanBeSet(t *testing.T) {
 	forAnyAxis(t, []string{"M", "TM"}, func(x *trial) {
 		lengthMS := x.between("length", 5, 40)

@@ -23,17 +23,20 @@ func (s *Stage) missed(c *signal.Change) {
 	s.shaftTurned(&t)
 }
 
-// miscounted takes counts that may be wrong.
+// miscounted takes counts that may be wrong, and so prove no speed.
 func (s *Stage) miscounted(c *signal.Change, note string) {
 	s.spoil()
-	switch isScale := c.Input == sensors.Scale || c.Input == sensors.ScaleB; {
+	switch {
 	case c.Input <= sensors.TachoB:
+		s.shaft.meter.distrust()
 		s.doubt(note, c.Value*s.shaft.revPerCount)
-	case s.shaft.working():
-	case c.Input == sensors.Position:
+	case c.Input == sensors.Scale || c.Input == sensors.ScaleB:
+		s.gauge.meter.distrust()
+		if !s.shaft.working() {
+			s.doubt(note, c.Value*s.cfg.ScaleCountMM/s.cfg.LeadMM)
+		}
+	case c.Input == sensors.Position && !s.shaft.working():
 		s.doubt(frozenNote, c.Value/s.cfg.LeadMM)
-	case isScale:
-		s.doubt(note, c.Value*s.cfg.ScaleCountMM/s.cfg.LeadMM)
 	}
 }
 
