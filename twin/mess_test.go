@@ -194,6 +194,17 @@ func TestMessALostSupplyIsNoMotionAndOneFault(t *testing.T) {
 	})
 }
 
+// The table stands in one marker, and the other comes on. At one time in the cycle, that looks like its arrival.
+func TestMessAPositionAtRestOutvotesAMarker(t *testing.T) {
+	forAnyAxis(t, []string{"PM"}, func(x *trial) {
+		stopS := 4*x.cycleS + 0.5
+		x.fault(stopS, 2*x.cycleS, "rest")
+		x.fault(stopS+x.between("when", 0.2, 1)*x.cycleS, x.cycleS/2, "%s", x.oneOf("fault", "supply_loss", "cut_marker, marker: end"))
+		x.start().finish(10)
+		x.wantRight(alarm.SensorFault)
+	})
+}
+
 func TestMessAnEmergencyStopAtSpeedIsALostSupply(t *testing.T) {
 	forAnyAxis(t, tachoLayouts, func(x *trial) {
 		stopS := x.midStroke(4, false)

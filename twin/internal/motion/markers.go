@@ -105,7 +105,7 @@ func (ms *markers) check(m *marker, active bool, stillNear *marker) verdict {
 		ms.out.faults.Clear(m.blindText)
 	}
 	switch {
-	case wasStuck && other != nil && !m.confirmed:
+	case wasStuck && other != nil && other != stillNear && !m.confirmed:
 		// It lets go, so it works: the wrong one of the two was blamed.
 		return verdict{true, ms.setStuck(other)}
 	case wasStuck:

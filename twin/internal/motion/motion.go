@@ -10,6 +10,7 @@
 package motion
 
 import (
+	"math"
 	"time"
 
 	"github.com/twind/twind/physics"
@@ -238,10 +239,13 @@ func (s *Stage) markerChanged(c *signal.Change) {
 	}
 	tracked := !s.byMarkersAlone() && !s.gauge.places()
 	var leftFor *marker // the marker that the table cannot have left yet
-	if tracked {
+	switch last := s.transit.from.marker; {
+	case tracked:
 		leftFor = s.tracker.stillNear(m)
-	} else if s.byMarkersAlone() {
+	case s.byMarkersAlone():
 		leftFor = s.transit.stillNear(m, c.At)
+	case last != nil && !last.halfwayTo(m, math.Abs(s.gauge.mm-last.AtMM)):
+		leftFor = last
 	}
 	verdict := s.markers.check(m, c.Active, leftFor)
 	if verdict.blamed != nil {
