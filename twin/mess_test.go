@@ -410,6 +410,18 @@ func TestMessALiveInputDoesNotHideADeadOne(t *testing.T) {
 	})
 }
 
+// The gap is shorter than `silence`, so only the markers can show it.
+func TestMessMarkersMakeUpForAValueThatPauses(t *testing.T) {
+	forAnyAxis(t, []string{"PM", "SM"}, func(x *trial) {
+		input, pauseS := map[string]string{"PM": "position", "SM": "speed"}[x.layout], x.midStroke(3, x.pick("late in the stroke", 2) > 0)
+		x.fault(pauseS, x.between("for", 50, 58), "dead, input: %s", input)
+		x.start().until(pauseS + 60)
+		s := x.finish(3)
+		x.wantRaised(alarm.SensorFault, pauseS, pauseS+1.5*x.cycleS, "")
+		near(x.r, "revolutions", s.Revolutions, x.truth().Revolutions, 1.5*x.strokeMM/x.leadMM)
+	})
+}
+
 func TestMessAPositionThatFreezesInAStrokeIsNotPassedOver(t *testing.T) {
 	forAnyAxis(t, []string{"P", "PM"}, func(x *trial) {
 		x.fault(x.midStroke(1, false), x.between("length", 0.1, 0.3)*x.cycleS+x.cycleS, "frozen, input: position")

@@ -34,6 +34,7 @@ type gauge struct {
 	// Since the table last reached a marker:
 	sinceMarkerMM       float64
 	sinceMarkerReadings int
+	sentOften           bool // it has shown that it comes many times in a crossing
 }
 
 // move is what a reading of the gauge shows.
@@ -110,11 +111,14 @@ func (g *gauge) read(c *signal.Change, rev float64, counts bool) move {
 	return m
 }
 
-// missedCrossing is the travel of a crossing between markers, if a position was sent all the while and stood still.
+// missedCrossing is the travel of a crossing between markers, if a position that should have followed it stood still or stayed away.
 func (g *gauge) missedCrossing(crossedMM float64) (missedMM float64) {
 	const leastReadings = 5
-	if g.absolute && g.working() && g.sinceMarkerReadings >= leastReadings && g.sinceMarkerMM < grossShare*crossedMM && crossedMM > grossShare*g.strokeMM {
-		missedMM = crossedMM - g.sinceMarkerMM
+	if g.places() && crossedMM > grossShare*g.strokeMM {
+		g.sentOften = g.sentOften || g.sinceMarkerReadings >= leastReadings
+		if g.sentOften && g.sinceMarkerMM < grossShare*crossedMM {
+			missedMM = crossedMM - g.sinceMarkerMM
+		}
 	}
 	g.sinceMarkerMM, g.sinceMarkerReadings = 0, 0
 	return missedMM

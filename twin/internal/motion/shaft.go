@@ -98,7 +98,7 @@ func (s *shaft) turning() bool { return s.meter.running() || s.sent.rpm > 0 }
 func (s *shaft) busy() bool { return s.meter.running() || s.sent.holding() }
 
 // silent tells whether the shaft's sensor shows no motion at this moment.
-func (s *shaft) silent(now time.Duration) bool { return s.sent.rpm == 0 && s.meter.overdue(now) }
+func (s *shaft) silent(now time.Duration) bool { return !s.sent.holding() && s.meter.overdue(now) }
 
 // sensed is the direction that a line, quadrature or a signed speed gives, or Still.
 func (s *shaft) sensed() physics.Direction {
