@@ -158,6 +158,16 @@ func TestMessSmallRealMovesCount(t *testing.T) {
 	})
 }
 
+func TestMessMovesThatNoiseBlursAreRightOrEstimated(t *testing.T) {
+	forAnyAxis(t, []string{"P"}, func(x *trial) {
+		x.fault(0, 0, "noise, size: %g", x.between("noise", 0.02, 2))
+		x.set("job: [{to_mm: %g, speed_m_min: %g}, {to_mm: 0}]", x.between("move", 30, 300), x.between("its speed", 0.05, 1))
+		if s := x.start().until(400); !(math.Abs(s.Revolutions/x.truth().Revolutions-1) <= 0.03) {
+			x.wantQuality(twin.Estimated)
+		}
+	})
+}
+
 // Every line going active at once is a lost supply.
 
 func TestMessALostSupplyIsNoMotionAndOneFault(t *testing.T) {

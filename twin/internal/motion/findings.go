@@ -18,6 +18,7 @@ const (
 	overrunNote      = "The shaft seems to turn further than the table has room for: the screw slips, or the servo hunts on a target's edge. A second line (pin_b) tells them apart."
 	huntingNote      = "The servo hunts at rest. That is not counted, and the tacho is too coarse to tell how far the shaft turns in it. Tune the servo, or fit a finer tacho."
 	slowSamplesNote  = "The readings are too far apart to show each move. Send them more often."
+	noisyNote        = "The position's noise is large beside its moves, and hides their ends. Send a steadier position, or add a tacho."
 	heldSpeedNote    = "A speed was not renewed for longer than a stroke lasts. Send it on a cycle, or send the position."
 	swallowedNote    = "The glitch filter takes out many of the tacho's pulses. If they are real, set model: logic or a shorter glitch_filter."
 	garbledNote      = "Both lines of a quadrature signal change at once, so counts are false. Shield the wires, or set a glitch_filter."

@@ -114,6 +114,10 @@ func (s *Stage) Take(c *signal.Change) {
 	case signal.Dither:
 		// Crossing an edge and back takes anything from a hair to two counts.
 		s.doubt(huntingNote, c.Value*s.shaft.revPerCount/2)
+	case signal.Blurred:
+		if !s.shaft.working() {
+			s.doubt(noisyNote, c.Value/s.cfg.LeadMM)
+		}
 	case signal.Alive, signal.Supply:
 		s.availabilityChanged(c)
 	}

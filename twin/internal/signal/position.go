@@ -178,7 +178,11 @@ func (p *position) believe(r reading, out *output) {
 	if took > min((r.slack+p.last.slack)/2, mostScanJitter) {
 		p.velocityMMS = min(max((r.value-p.last.value)/took.Seconds(), -p.topMMS), p.topMMS)
 	}
+	wayBefore := p.noise.way
 	travelMM, forward := p.noise.take(r)
+	if noiseMM := p.noise.bandMM() - leastBandMM; p.noise.way*wayBefore < 0 && noiseMM > 0 {
+		out.emit(Change{At: r.at, Kind: Blurred, Input: sensors.Position, Value: noiseMM})
+	}
 	p.lastSurpriseMM = surpriseMM
 	p.emit(r, Change{Slack: r.slack + p.jitter, Value: travelMM, Active: forward}, out)
 }

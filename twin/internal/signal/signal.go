@@ -46,6 +46,8 @@ const (
 	Garbled
 	// Dither is a swing of Value counts of the tacho that was taken for hunting at rest.
 	Dither
+	// Blurred is Value mm of travel that a position's noise may have hidden, where the table turned back.
+	Blurred
 	// Alive tells, in Active, whether an input has a reading. For sensors.Link it means all of them.
 	Alive
 	// Supply tells, in Active, whether the proximity sensors have their supply.
