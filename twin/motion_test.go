@@ -174,6 +174,21 @@ func TestMarkersAloneFindAFastStrokeByItsEnd(t *testing.T) {
 	m.run(cycle).wantLog("raised overspeed, cleared overspeed")
 }
 
+// Edges that share a time look like a spike on both lines, but there are some in every revolution.
+func TestCoarseTimesHideNoOverspeed(t *testing.T) {
+	for _, input := range []string{quadrature, scale} {
+		m := newMachine(t, working, input, faults("{kind: speed, after: 15s, for: 7s, factor: 1.25}"))
+		m.tamper = func(edges []sensors.Edge) []sensors.Edge {
+			for i := range edges {
+				edges[i].At = edges[i].At.Truncate(time.Millisecond)
+			}
+			return edges
+		}
+		m.run(15 * time.Second).wantLog("")
+		m.run(3 * time.Second).wantLog("raised overspeed")
+	}
+}
+
 func TestSpikesAreNotCounted(t *testing.T) {
 	m := newMachine(t, working, tacho, ends).run(time.Second / 2)
 	for range 100 {

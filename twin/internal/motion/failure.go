@@ -23,21 +23,28 @@ func (s *Stage) missed(c *signal.Change) {
 	s.shaftTurned(&t)
 }
 
-// miscounted takes counts that may be wrong, and so prove no speed.
+// miscounted takes counts that may be wrong.
 func (s *Stage) miscounted(c *signal.Change, note string) {
 	s.spoil()
-	switch {
+	switch isScale := c.Input == sensors.Scale || c.Input == sensors.ScaleB; {
 	case c.Input <= sensors.TachoB:
-		s.shaft.meter.distrust()
 		s.doubt(note, c.Value*s.shaft.revPerCount)
-	case c.Input == sensors.Scale || c.Input == sensors.ScaleB:
-		s.gauge.meter.distrust()
-		if !s.shaft.working() {
-			s.doubt(note, c.Value*s.cfg.ScaleCountMM/s.cfg.LeadMM)
-		}
-	case c.Input == sensors.Position && !s.shaft.working():
+	case s.shaft.working():
+	case c.Input == sensors.Position:
 		s.doubt(frozenNote, c.Value/s.cfg.LeadMM)
+	case isScale:
+		s.doubt(note, c.Value*s.cfg.ScaleCountMM/s.cfg.LeadMM)
 	}
+}
+
+// garbled takes counts that came too fast to be true.
+func (s *Stage) garbled(c *signal.Change) {
+	if c.Input <= sensors.TachoB {
+		s.shaft.meter.garbled(s.shaft.rev)
+	} else {
+		s.gauge.meter.garbled(s.gauge.rev)
+	}
+	s.miscounted(c, garbledNote)
 }
 
 // spoil keeps the counts up to now from being judged.

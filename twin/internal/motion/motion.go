@@ -110,7 +110,7 @@ func (s *Stage) Take(c *signal.Change) {
 	case signal.Swallowed:
 		s.miscounted(c, swallowedNote)
 	case signal.Garbled:
-		s.miscounted(c, garbledNote)
+		s.garbled(c)
 	case signal.Dither:
 		// Crossing an edge and back takes anything from a hair to two counts.
 		s.doubt(huntingNote, c.Value*s.shaft.revPerCount/2)

@@ -21,6 +21,8 @@ const (
 	burstRatio = 4
 	// More late stations in a row than longestStall are no stall's: the source is always late.
 	longestStall = 32
+	// Counts that are garbled in each of mostSpikedRev revolutions in a row show coarse timestamps, not spikes.
+	mostSpikedRev = 8
 	// Pulses that grow to brakingRatio times the run's shortest show braking.
 	// Shrinking again by recoveryRatio, they show that the shaft has passed a standstill.
 	brakingRatio, recoveryRatio = 1.6, 1.3
@@ -45,6 +47,8 @@ type speedometer struct {
 
 	abruptFor int // stations that a spike may still have moved or added
 	promptFor int // stations for which a late edge still counts as a stall's
+	// The first and the last garbled count of the revolutions in a row that had one.
+	garbledFromRev, garbledToRev float64
 
 	rpm        float64
 	accelRevS2 float64
@@ -122,6 +126,16 @@ func (m *speedometer) stop() {
 
 // distrust keeps this pulse and the next out of every speed.
 func (m *speedometer) distrust() { m.abruptFor = 2 * m.stationsPerPulse }
+
+// garbled takes counts at rev that a spike may have added.
+func (m *speedometer) garbled(rev float64) {
+	if rev-m.garbledToRev > 1 {
+		m.garbledFromRev = rev
+	}
+	if m.garbledToRev = rev; rev-m.garbledFromRev < mostSpikedRev {
+		m.distrust()
+	}
+}
 
 // reverse keeps the speed of the way out from being taken for that of the way back.
 func (m *speedometer) reverse() {
