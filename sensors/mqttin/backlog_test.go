@@ -1,6 +1,7 @@
 package mqttin
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math"
@@ -74,19 +75,28 @@ func TestABacklogOfStampedMessagesIsNoOverspeed(t *testing.T) {
 }
 
 // play sends what the mock makes of the bench's axis, each input under its topic, and returns the true revolutions.
-func (b *bench) play(length time.Duration, arrival network) (revolutions float64) {
+func (b *bench) play(length time.Duration, arrival func(sensors.Edge) time.Duration) (revolutions float64) {
 	topics := map[sensors.Input]string{}
 	for _, channel := range b.axis.Sensors.Channels() {
 		topics[channel.Input] = channel.Topic
 	}
 	b.axis.Sensors.Mock.Chatter = 0 // a PLC has filtered its inputs
 	start, machine := b.now(), sim.New(b.axis)
+	type sending struct {
+		at             time.Duration
+		topic, payload string
+	}
+	var all []sending
 	for _, e := range machine.Advance(nil, length) {
 		if !e.Input.IsValue() && e.Level {
 			e.Value = 1
 		}
-		b.wait(max(0, start+arrival(e.At)-b.now()))
-		b.send(topics[e.Input], message(e.Value, today+e.At))
+		all = append(all, sending{start + arrival(e), topics[e.Input], message(e.Value, today+e.At)})
+	}
+	slices.SortStableFunc(all, func(a, b sending) int { return cmp.Compare(a.at, b.at) })
+	for _, s := range all {
+		b.wait(max(0, s.at-b.now()))
+		b.send(s.topic, s.payload)
 	}
 	return machine.Truth(length).Revolutions
 }
@@ -106,7 +116,8 @@ func TestABacklogDoesNotSetTheSensorsAgainstEachOther(t *testing.T) {
 			t.Run(fmt.Sprint(name, " ", seed), func(t *testing.T) {
 				synctest.Test(t, func(t *testing.T) {
 					b := connectedBench(t, inputs+"}, duty: {max_speed_m_min: 12, cycles_per_min: 4") // the mock follows the duty
-					want := b.play(61*time.Second, overloaded(seed, 6*time.Millisecond))
+					arrival := overloaded(seed, 6*time.Millisecond)
+					want := b.play(61*time.Second, func(e sensors.Edge) time.Duration { return arrival(e.At) })
 					b.wait(2 * time.Second)
 					if b.state().WearQuality == twin.Measured {
 						b.expectRevolutions(want, 0.03*want)
@@ -159,4 +170,25 @@ func TestMarkersWithClocksOfTheirOwnShowAFastStrokeAtOnce(t *testing.T) {
 		b.cross(940, 1, noDelay, 3*time.Second)
 		b.expectRaised(alarm.Overspeed)
 	})
+}
+
+// The markers stand in for the position while its gateway is away, so what that has kept is no more wear.
+func TestPositionsThatAGatewayKeptCountOnce(t *testing.T) {
+	const awayAt, backAt, length, strokeRev = 31 * time.Second, 76 * time.Second, 121 * time.Second, 80
+	for _, perMessage := range []time.Duration{0, time.Millisecond, 5 * time.Millisecond, 20 * time.Millisecond} {
+		t.Run(perMessage.String(), func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				b := connectedBench(t, "position: {topic: p, "+stamped+"}, "+stampedMarkers+"}, duty: {max_speed_m_min: 12, cycles_per_min: 4")
+				var free time.Duration
+				want := b.play(length, func(e sensors.Edge) time.Duration {
+					if e.Input != sensors.Position || e.At < awayAt {
+						return e.At
+					}
+					free = max(e.At, backAt, free+perMessage)
+					return free
+				})
+				b.expectRevolutions(want, strokeRev)
+			})
+		})
+	}
 }

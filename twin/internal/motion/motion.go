@@ -210,7 +210,8 @@ func (s *Stage) travelled(c *signal.Change) {
 		s.outage.heard(c.At, g.meter.rpm)
 	}
 	if g.dead {
-		if g.meter.provenRPM == 0 {
+		// Readings out of a backlog tell of journeys that the markers have counted.
+		if g.meter.provenRPM == 0 || c.Slack > s.transit.lastJourney/2 {
 			return
 		}
 		s.revive(&g.source, c.At)
